@@ -2,14 +2,16 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import closing, contextmanager
+from pathlib import Path, PurePath
 from typing import Any, Self
 
 from pilotrig.errors import BadInput, Failure
 from pilotrig.store import schema
+from pilotrig.store.quality import quality_of
 
 PATIENCE_S = 30  # with another process that is writing
+READER_PATIENCE_S = 1  # a reader that finds an older format need not wait: it can use a copy
 
 
 class StoreFailure(Failure):
@@ -31,6 +33,14 @@ class Database:
 
     def close(self) -> None:
         self.connection.close()
+
+    def go_on_with_a_copy(self) -> None:
+        """Leave the file as it is. The copy is a temporary file, which goes when it is closed."""
+        with self._explained(), closing(self.connection) as original:
+            self.connection = _sqlite("")
+            original.execute("BEGIN")  # with the read lock held, `backup` cannot wait for ever
+            original.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            original.backup(self.connection)
 
     def rows(self, sql: str, *values: object) -> Iterator[Any]:
         with self._explained():
@@ -95,7 +105,10 @@ def _foreign(path: Path) -> BadInput:
 
 
 def open_database(path: str | Path, create: bool = False, readonly: bool = False) -> Database:
-    """Open a database, and bring an older format up to date. A newer one is refused."""
+    """Open a database, and bring an older format up to date. A newer one is refused.
+
+    Where the file cannot be written just now, a reader gets an up-to-date copy of it instead.
+    """
     path = Path(path)
     if path.is_dir():
         raise BadInput(f"{path} is a folder; give a file with --db, such as {path / 'season.db'}")
@@ -105,45 +118,65 @@ def open_database(path: str | Path, create: bool = False, readonly: bool = False
         raise BadInput(f"the folder {path.parent} does not exist; make it first")
     database = Database(path, _connect(path, readonly))
     try:
-        _prepare(database, create)
+        if _version(database, create) < len(schema.MIGRATIONS):
+            (_migrate_for_reading if readonly else _migrate)(database, create)
+        database.run("PRAGMA foreign_keys = ON")
         database.run(f"PRAGMA query_only = {int(readonly)}")
-    except Failure:
+    except BaseException:
         database.close()
         raise
     return database
 
 
+def file_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so the server of a Windows share goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
+def _sqlite(uri: str) -> sqlite3.Connection:
+    return sqlite3.connect(uri, PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True)
+
+
 def _connect(path: Path, readonly: bool) -> sqlite3.Connection:
     def attempt(options: str) -> sqlite3.Connection:
-        uri = f"{path.absolute().as_uri()}?{options}"
-        connection = sqlite3.connect(
-            uri, PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True
-        )
+        connection = _sqlite(f"{file_uri(path.absolute())}?{options}")
         connection.execute("PRAGMA user_version")
         return connection
 
     try:
         try:
             return attempt("mode=rwc")
-        except sqlite3.OperationalError:
-            if not readonly or Path(f"{path}-wal").exists():
+        except sqlite3.OperationalError as error:
+            busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+            if busy or not readonly or Path(f"{path}-wal").exists():
                 raise
             return attempt("immutable=1")  # an archive in a folder that cannot be written
     except sqlite3.Error as error:
         raise _explain(path, error) from error
 
 
-def _prepare(database: Database, create: bool) -> None:
-    known = len(schema.MIGRATIONS)
-    if _version(database, create) < known:
-        database.run("PRAGMA journal_mode = WAL")  # readers never hold up the logger
-        with database.transaction():
-            for migration in schema.MIGRATIONS[_version(database, create) :]:
-                for statement in migration.split(";\n"):
-                    database.run(statement)
-            database.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-            database.run(f"PRAGMA user_version = {known}")
-    database.run("PRAGMA foreign_keys = ON")
+def _migrate(database: Database, may_be_blank: bool) -> None:
+    """In one transaction: if it is cut short, the file keeps its old format, whole."""
+    database.connection.create_function("quality_of", 2, quality_of, deterministic=True)
+    database.run("PRAGMA journal_mode = WAL")  # readers never hold up the logger
+    with database.transaction():
+        # Another process may have done it while this one waited for the lock.
+        for migration in schema.MIGRATIONS[_version(database, may_be_blank) :]:
+            for statement in migration.split(";\n"):
+                database.run(statement)
+        database.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        database.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+
+
+def _migrate_for_reading(database: Database, may_be_blank: bool) -> None:
+    database.run(f"PRAGMA busy_timeout = {READER_PATIENCE_S * 1000}")
+    try:
+        _migrate(database, may_be_blank)
+    except StoreFailure:  # it is read-only, locked, or on a full disk
+        database.go_on_with_a_copy()
+        _migrate(database, may_be_blank)
+    database.run(f"PRAGMA busy_timeout = {PATIENCE_S * 1000}")
 
 
 def _version(database: Database, may_be_blank: bool) -> int:

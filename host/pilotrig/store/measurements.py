@@ -7,8 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from pilotrig.store.database import Database
+from pilotrig.store.quality import GOOD
 
-_COLUMNS = "time, point, parameter, value, text, below_limit, unit, source, written, day_only"
+_COLUMNS = (
+    "time, point, parameter, value, text, below_limit, unit, source, written, day_only, quality"
+)
 
 
 class Measurement(NamedTuple):
@@ -22,10 +25,13 @@ class Measurement(NamedTuple):
     source: str = ""
     written: str = ""  # its time, as the file wrote it
     day_only: bool = False
+    quality: str = GOOD  # see `quality.py`
 
     @property
     def amount(self) -> float | None:
         """What counts in sums and means: below the limit, half of it, or 0 if it is not known."""
+        if self.quality != GOOD:
+            return None
         return (self.value or 0.0) / 2 if self.below_limit else self.value
 
 

@@ -71,4 +71,27 @@ CREATE TABLE deliveries (  -- how far each alert service and broker has been tol
 )
 """
 
-MIGRATIONS = (_FIRST,)  # statements end in a semicolon and a line end
+# Format 1 kept only a file's name, so all that came under one name becomes one import.
+_SECOND = """
+CREATE TABLE imports (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,  -- the number of a withdrawn import is not used again
+    rig_id INTEGER NOT NULL REFERENCES rigs,
+    file TEXT NOT NULL,              -- its name, without the folder
+    time INTEGER,                    -- when it was imported, or NULL if that was in format 1
+    digest TEXT NOT NULL DEFAULT ''  -- SHA-256 of the file, in hex, or '' likewise
+);
+ALTER TABLE measurements ADD COLUMN quality TEXT NOT NULL DEFAULT 'good';
+ALTER TABLE measurements ADD COLUMN import_id INTEGER REFERENCES imports;
+INSERT INTO imports (rig_id, file)
+    SELECT rig_id, source FROM measurements WHERE written != ''
+    GROUP BY rig_id, source ORDER BY min(id);
+UPDATE measurements SET
+    quality = quality_of(parameter, value),
+    import_id = (
+        SELECT id FROM imports WHERE rig_id = measurements.rig_id AND file = source
+        AND written != ''
+    );
+CREATE INDEX measurements_by_import ON measurements (import_id)
+"""
+
+MIGRATIONS = (_FIRST, _SECOND)  # statements end in a semicolon and a line end
