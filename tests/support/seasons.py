@@ -5,6 +5,7 @@ import math
 from pilotrig.store import append, measurements, rigs
 from pilotrig.store.database import open_database
 from pilotrig.store.measurements import Measurement
+from pilotrig.store.quality import quality_of
 from pilotrig.tables import rigfile
 from rigfw.control.alarm_table import ALARMS
 from rigfw.journal.records import frame, pack_fields
@@ -98,7 +99,9 @@ class Diary:
     def lab(self, day, point, below_limit=False, **results):
         time = round(START + (day + 0.4) * DAY)
         rows = [
-            Measurement(time, point, name, value, None, below_limit, UNITS.get(name, "mg/L"))
+            Measurement(
+                time, point, name, value, None, below_limit, UNITS.get(name, "mg/L")
+            )._replace(quality=quality_of(name, value))
             for name, value in results.items()
         ]
         measurements.add(self.database, self.id, rows)

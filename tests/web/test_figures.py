@@ -22,14 +22,14 @@ def weekly(rig, days, point, **results):
         rig.lab(day, point, **results)
 
 
-def test_the_field_case_costs_5883_a_year_and_99_7_a_kilogram(field_db):
+def test_the_field_case_costs_5883_a_year_and_99_7_a_kilogram_of_nitrate(field_db):
     report = json.loads(pilotrig("report", "--db", field_db, "--json").stdout)
     assert (report["days"], round(report["treated_m3"])) == (221, 2910)
-    assert report["n_removed_kg"] == approx(59)
+    assert report["no3_removed_kg"] == approx(59)
     costs, carbon = report["costs"], report["carbon"]
     assert (round(costs["stock"]["carbon"]), round(costs["running"])) == (1820, 3184)
-    assert (round(costs["annual"]), round(costs["per_kg_n"], 1)) == (5883, 99.7)
-    assert (round(carbon["cod_per_n_removed"]), round(carbon["cod_per_n_fed"])) == (27, 18)
+    assert (round(costs["annual"]), round(costs["per_kg_no3_n"], 1)) == (5883, 99.7)
+    assert (round(carbon["cod_per_no3_removed"]), round(carbon["cod_per_n_fed"])) == (27, 18)
     assert carbon["surplus_cod_kg"] == approx(1237 * 1.3 - 4.5 * 59)
     assert report["retention_h"]["mean"] == approx(24 * 15 * 221 / 2910)
     assert found(report) == ["nitrite", "carbon_overdosed", "stream"]

@@ -19,9 +19,10 @@ class Carbon:
     intended_cod_n: float | None
     cod_per_n_fed: float | None
     cod_per_n_removed: float | None
-    surplus_cod_kg: float | None  # estimated: dosed, less what the nitrogen removed needs
+    surplus_cod_kg: float | None  # estimated: dosed, less what the nitrate removed needs
     cod_gained_kg: float | None  # from results: the effluent's load less the influent's
     starved_days: int
+    cod_per_no3_removed: float | None = None  # nitrate alone, even if it only became nitrite
 
 
 def dosed_cod_kg(water: Water) -> ByDay:
@@ -58,12 +59,11 @@ def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
     strength = number(history.settings, "carbon", "stock_g_cod_l")
     undated_kg = history.undated_totals.get("carbon_ml", 0) * (strength or 0) / 1e6
     fed = water.load_kg("influent", "no3_n") if nitrate_fed else {}
-    left = water.load_kg("effluent", "no3_n")
-    removed = {day: fed[day] - left[day] for day in fed if day in left}
-    per_removed = _ratio(cod_kg, removed)
+    nitrate, nitrogen = (water.removed_kg(p) if nitrate_fed else {} for p in ("no3_n", "nox_n"))
+    per_nitrate = _ratio(cod_kg, nitrate)
     surplus_kg = None
-    if per_removed is not None:
-        surplus_kg = max(0.0, per_removed - DESIGN_COD_PER_NITRATE) * sum(removed.values())
+    if per_nitrate is not None:
+        surplus_kg = max(0.0, per_nitrate - DESIGN_COD_PER_NITRATE) * sum(nitrate.values())
     came, went = water.load_kg("influent", "cod"), water.load_kg("effluent", "cod")
     gained = [went[day] - came[day] for day in went if day in came]
     return Carbon(
@@ -71,10 +71,11 @@ def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
         cod_kg=sum(cod_kg.values()) + undated_kg if strength else None,
         intended_cod_n=number(history.settings, "carbon", "cod_n_ratio"),
         cod_per_n_fed=_ratio(cod_kg, fed),
-        cod_per_n_removed=per_removed,
+        cod_per_n_removed=_ratio(cod_kg, nitrogen),
         surplus_cod_kg=surplus_kg,
         cod_gained_kg=sum(gained) if gained and nitrate_fed else None,
         starved_days=len(starved_days(water)) if nitrate_fed else 0,
+        cod_per_no3_removed=per_nitrate,
     )
 
 

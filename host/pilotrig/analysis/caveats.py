@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pilotrig.analysis.loads import REACH_D, Water
+from pilotrig.analysis.loads import REACH_D, WITH_NITRITE, Water
 from pilotrig.analysis.rates import FEWEST_DAYS, NARROWEST_C
 from pilotrig.analysis.season import COST_LEAST_COVERED_PCT, Season
 from pilotrig.analysis.site import site_of
@@ -42,15 +42,42 @@ def assumptions(season: Season, water: Water) -> Iterator[str]:
         )
 
 
+def unknown_nitrite(season: Season, water: Water) -> str:
+    """Says so if nitrite may have left unseen, and been counted as removed."""
+    removal, known_pct = season.removal.get(season.target), season.nitrite_known_pct
+    if not removal or removal.by_concentration_pct is None or season.target == "total_n":
+        return ""
+    if not water.measured("effluent", "no2_n"):
+        extent = "was not measured"
+    elif known_pct is not None and known_pct < 99.5:
+        extent = f"is not known for {100 - known_pct:.0f} % of the water"
+    else:
+        return ""
+    return (
+        f"The effluent's nitrite {extent}, so the removal is an upper bound: it includes what "
+        "only became nitrite. Import results of no2_n at the effluent."
+    )
+
+
 def missing(season: Season, water: Water) -> Iterator[str]:
     """Each says what is left out, and what to supply."""
     history = water.history
     site = site_of(history.settings)
     removal = season.removal.get(season.target)
+    if season.bad_values:
+        where = ", ".join(f"{n} of {' '.join(p).strip()}" for p, n in history.bad_values.items())
+        yield (
+            f"{counted(season.bad_values, 'imported value is', 'imported values are')} marked as "
+            f"impossible, and in no figure: {where}. `export --table measurements` lists them."
+        )
     if season.treated_m3 is None:
         yield "Volumes and loads need the flow: log the rig, or import a flow column."
     if not removal or removal.by_concentration_pct is None:
-        yield f"Removal needs {season.target} at the influent and the effluent: import lab results."
+        form = next((f for f, total in WITH_NITRITE.items() if total == season.target), None)
+        yield (
+            f"Removal needs {form or season.target} at the influent and the effluent: "
+            "import lab results."
+        )
     elif removal.covered_pct is not None and removal.covered_pct < 99.5:
         costless = removal.covered_pct < COST_LEAST_COVERED_PCT
         yield (
@@ -58,6 +85,8 @@ def missing(season: Season, water: Water) -> Iterator[str]:
             f"more than {REACH_D} days from a result."
             + (" So there is no cost per kg; choose a period with --from and --to." * costless)
         )
+    if warning := unknown_nitrite(season, water):
+        yield warning
     if any(not point and parameter.endswith("_n") for point, parameter in history.lab):
         yield "Results with no sampling point enter no load: import them with --point."
     if not site.carrier_m2:

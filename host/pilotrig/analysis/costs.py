@@ -24,6 +24,7 @@ class Costs:
     annual: float | None
     per_kg_n: float | None
     missing: list[str]  # the [site] settings that would complete the figures
+    per_kg_no3_n: float | None = None  # nitrate alone, even if it only became nitrite
 
 
 def annuity(investment: float, years: float, interest_pct: float) -> float:
@@ -42,6 +43,7 @@ def costs(
     stock_l: Mapping[str, float],
     energy_kwh: float | None,
     removed_kg: float | None,
+    no3_removed_kg: float | None = None,
 ) -> Costs:
     """Without `site.season_d`, each year that the period has begun counts as one whole season;
     but a few weeks cannot pass for one, and get no yearly figures."""
@@ -57,15 +59,16 @@ def costs(
     if site.investment and site.life_years:
         capital = annuity(site.investment, site.life_years, site.interest_pct)
     annual = _sum(running, capital)
-    per_kg_n = annual * seasons / removed_kg if annual and removed_kg and removed_kg > 0 else None
+    per_kg_n, per_kg_no3_n = (
+        annual * seasons / kg if annual and kg and kg > 0 else None
+        for kg in (removed_kg, no3_removed_kg)
+    )
     needed = sorted({price_key(name) for name, used in stock_l.items() if used})
     needed += ["energy_per_kwh", "upkeep_per_year", "investment", "life_years"]
     needed += [] if whole else ["season_d"]
     missing = [key for key in needed if getattr(site, key) is None]
-    upkeep = site.upkeep_per_year
-    return Costs(
-        site.currency, stock, energy, seasons, upkeep, running, capital, annual, per_kg_n, missing
-    )
+    yearly = site.upkeep_per_year, running, capital, annual
+    return Costs(site.currency, stock, energy, seasons, *yearly, per_kg_n, missing, per_kg_no3_n)
 
 
 def _priced(amount: float | None, price: float | None) -> float | None:

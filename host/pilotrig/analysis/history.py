@@ -4,7 +4,7 @@ Memory grows with the days of a season, not with its samples.
 """
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -111,6 +111,7 @@ class History:
     lost_records: int = 0
     first: float | None = None
     last: float | None = None
+    bad_values: Counter[Place] = field(default_factory=Counter)  # imported, and in no sum
 
     def include(self, time: float) -> None:
         self.first = time if self.first is None else min(self.first, time)

@@ -15,7 +15,9 @@ from pilotrig.analysis.site import tank_count
 
 REACH_D = 14
 INORGANIC = ("nh4_n", "no3_n", "no2_n")
-SUMS = {"inorganic_n": INORGANIC, "nox_n": INORGANIC[1:]}
+# Nitrate or ammonium that only became nitrite is still in the water, so each is summed with it.
+WITH_NITRITE = {"no3_n": "nox_n", "nh4_n": "nh4_no2_n"}
+SUMS = {"inorganic_n": INORGANIC, "nox_n": ("no3_n", "no2_n"), "nh4_no2_n": ("nh4_n", "no2_n")}
 
 
 def between(known: ByDay, days: Iterable[int]) -> ByDay:
@@ -79,20 +81,45 @@ class Water:
     def measured(self, point: str, parameter: str) -> ByDay:
         """The days with a result. The last tank is mixed, so it and the effluent are one water."""
         if parameter in SUMS:
-            days = {day for part in SUMS[parameter] for day in self.measured(point, part)}
+            forms = [form for form in SUMS[parameter] if form != "no2_n"]
+            days = {day for form in forms for day in self.measured(point, form)}
             return {day: v for day, v in self.daily(point, parameter).items() if day in days}
         outlet = ("effluent", f"tank{self.tanks}", "tank")
         return self._first_measured((point, *outlet) if point in outlet else (point,), parameter)
 
     def daily(self, point: str, parameter: str) -> ByDay:
         if parameter in SUMS:
-            parts = [found for p in SUMS[parameter] if (found := self.daily(point, p))]
-            days = [day for day in self.days if parts and all(day in part for part in parts)]
-            return {day: sum(part[day] for part in parts) for day in days}
+            return self._summed(point, SUMS[parameter])
         if (point, parameter) == ("influent", "no3_n") and self.nitrate_is_assumed():
             at = self.history.setting_at
             return {day: at("water", "nitrate_mg_l", (day + 0.5) * DAY_S) or 0 for day in self.days}
         return between(self.measured(point, parameter), self.days)
+
+    def _summed(self, point: str, forms: Iterable[str]) -> ByDay:
+        """Nitrite is often not analysed. It is added where it is known, and takes no day away."""
+        parts = [found for form in forms if form != "no2_n" and (found := self.daily(point, form))]
+        days = [day for day in self.days if parts and all(day in part for part in parts)]
+        nitrite = self.daily(point, "no2_n")
+        if point == "influent":  # what came in would pass for removed if nobody saw it leave
+            left = self.daily("effluent", "no2_n")
+            nitrite = {day: mg_l for day, mg_l in nitrite.items() if day in left}
+        return {day: sum(part[day] for part in parts) + nitrite.get(day, 0) for day in days}
+
+    def with_nitrite(self, parameter: str) -> str:
+        """The sum of this form and nitrite, if the effluent's nitrite was ever measured."""
+        known = self.measured("effluent", "no2_n")
+        return WITH_NITRITE.get(parameter, parameter) if known else parameter
+
+    def nitrite_known_pct(self, parameter: str) -> float | None:
+        """Of the water in this form's removal: the part whose effluent nitrite is known."""
+        removed = self.removed_kg(parameter)
+        volume = sum(self.volume_m3[day] for day in removed)
+        if not volume:
+            return None
+        if parameter == "total_n":  # the analysis includes it
+            return 100.0
+        nitrite = self.daily("effluent", "no2_n")
+        return 100 * sum(self.volume_m3[day] for day in removed if day in nitrite) / volume
 
     def nitrate_is_assumed(self) -> bool:
         """Nobody measured the influent, and the value that the doser was told stands in."""
@@ -106,6 +133,10 @@ class Water:
     def load_kg(self, point: str, parameter: str) -> ByDay:
         values = self.daily(point, parameter)
         return {day: m3 * values[day] / 1000 for day, m3 in self.volume_m3.items() if day in values}
+
+    def removed_kg(self, parameter: str) -> ByDay:
+        fed, left = self.load_kg("influent", parameter), self.load_kg("effluent", parameter)
+        return {day: fed[day] - left[day] for day in fed if day in left}
 
     def mean_mg_l(self, point: str, parameter: str) -> float | None:
         """Weighted by flow where the flow is known."""

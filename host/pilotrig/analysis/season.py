@@ -90,6 +90,7 @@ class Month:
     n_in_kg: float | None
     n_removed_kg: float | None
     carbon_l: float | None
+    no3_removed_kg: float | None = None
 
 
 @dataclass(frozen=True)
@@ -119,18 +120,19 @@ class Season:
     energy_kwh: float | None
     energy_metered: bool
     costs: Costs
+    no3_removed_kg: float | None = None  # nitrate alone, even if it only became nitrite
+    nitrite_known_pct: float | None = None  # of the water in `n_removed_kg`
+    bad_values: int = 0  # imported with a bad quality mark, and left out of every figure
 
 
 def summarise(water: Water) -> Season:
     history = water.history
     site = site_of(history.settings)
     process = _process(water, site)
-    forms = [form for form in (_substrate(process), _whole_nitrogen(water)) if form]
-    if process in ("combined", "anammox"):
-        forms.reverse()
+    forms = _forms(water, process)
     target = forms[0]
     removal = {form: found for form in forms if (found := water.removal(form))}
-    removed = removal.get(target)
+    removed, nitrate = removal.get(target), removal.get("no3_n")
     days = _days(water)
     stock_l = _stock_l(history)
     energy_kwh = _energy_kwh(history)
@@ -150,7 +152,7 @@ def summarise(water: Water) -> Season:
         target=target,
         n_removed_kg=removed.removed_kg if removed else None,
         removal=removal,
-        months=list(_months(water, target)),
+        months=list(_months(water, target, process)),
         limit=_limit(water, site) if process == "denitrification" else None,
         rate=_rate(water, site, process),
         stages=rates.stages(water, site),
@@ -161,7 +163,10 @@ def summarise(water: Water) -> Season:
         stock_l=stock_l,
         energy_kwh=energy_kwh,
         energy_metered=METER in history.totals,
-        costs=costs(site, days or 0, stock_l, energy_kwh, _costed_kg(removed)),
+        costs=costs(site, days or 0, stock_l, energy_kwh, _costed_kg(removed), _costed_kg(nitrate)),
+        no3_removed_kg=nitrate.removed_kg if nitrate else None,
+        nitrite_known_pct=water.nitrite_known_pct(target),
+        bad_values=history.bad_values.total(),
     )
 
 
@@ -178,6 +183,14 @@ def rate_days(water: Water, process: str) -> list[rates.RateDay]:
 
 def _substrate(process: str) -> str:
     return "no3_n" if process == "denitrification" else "nh4_n"
+
+
+def _forms(water: Water, process: str) -> list[str]:
+    """The forms of nitrogen whose removal is given. The first is the rig's target."""
+    own = [water.with_nitrite(_substrate(process)), _substrate(process)]
+    whole = [_whole_nitrogen(water)]
+    forms = whole + own[1:] if all(whole) and process in ("combined", "anammox") else own + whole
+    return [form for form in dict.fromkeys(forms) if form]
 
 
 def _process(water: Water, site: Site) -> str:
@@ -226,7 +239,8 @@ def _costed_kg(removed: Removal | None) -> float | None:
     return None
 
 
-def _months(water: Water, target: str) -> Iterator[Month]:
+def _months(water: Water, target: str, process: str) -> Iterator[Month]:
+    nitrate = water.removed_kg("no3_n") if process == "denitrification" else {}
     fed, left = water.load_kg("influent", target), water.load_kg("effluent", target)
     temp_c, carbon_ml = water.temperature_c(), water.history.totals.get("carbon_ml")
     for month, group in groupby(sorted(water.volume_m3), lambda d: f"{moment(d * DAY_S):%Y-%m}"):
@@ -240,6 +254,7 @@ def _months(water: Water, target: str) -> Iterator[Month]:
             n_in_kg=sum(fed[day] for day in both) if both else None,
             n_removed_kg=sum(fed[day] - left[day] for day in both) if both else None,
             carbon_l=sum(carbon_ml.get(day, 0) for day in days) / 1000 if carbon_ml else None,
+            no3_removed_kg=sum(nitrate[day] for day in both) if nitrate and both else None,
         )
 
 

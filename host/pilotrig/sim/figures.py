@@ -51,6 +51,7 @@ def figures(first: Tally, last: Tally) -> Figures:
     return found | {
         "n_removed_kg": removed_kg,
         "n_removed_pct": _ratio(100 * removed_kg, sums["n_in_kg"]),
+        "no3_removed_kg": (nitrate_mg - sums["effluent/no3_n"]) / MG_PER_KG,
         "no3_removed_pct": _ratio(100 * (nitrate_mg - sums["effluent/no3_n"]), nitrate_mg),
         "cod_per_n_removed": _ratio(sums["cod_dosed_kg"], removed_kg),
         "carbon_l": dosed_l.get("carbon", 0.0),

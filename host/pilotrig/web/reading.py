@@ -9,6 +9,7 @@ from pilotrig.analysis.season import PARAMETERS
 from pilotrig.errors import BadInput
 from pilotrig.store import measurements, read
 from pilotrig.store.database import Database
+from pilotrig.store.quality import GOOD
 from pilotrig.store.rigs import Rig
 from pilotrig.tables import rigfile
 from rigfw.settings.table import Settings
@@ -80,9 +81,11 @@ def _read_measurements(
     database: Database, rig: Rig, history: History, start: int | None, end: int | None
 ) -> None:
     for result in measurements.read(database, rig.id, start, end):
+        place = result.point, result.parameter
+        if result.quality != GOOD:
+            history.bad_values[place] += 1
         if result.amount is None:
             continue
-        place = result.point, result.parameter
         known = history.lab.get(place)
         if known and known.unit != result.unit and result.parameter not in PARAMETERS:
             place = result.point, f"{result.parameter} ({result.unit})"

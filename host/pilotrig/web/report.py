@@ -14,6 +14,7 @@ from pilotrig.analysis.season import Season, summarise
 from pilotrig.analysis.site import site_of
 from pilotrig.analysis.sizing import DESIGN_COD_PER_NITRATE
 from pilotrig.errors import BadInput
+from pilotrig.plural import counted
 from pilotrig.web import words
 from pilotrig.web.plots import Mark
 
@@ -59,6 +60,7 @@ class Report:
             "report.html",
             report=self,
             season=self.season,
+            unknown_nitrite=caveats.unknown_nitrite(self.season, self.water),
             site=site_of(self.water.history.settings),
             plots=report_plots(self.season, self.water, self.marks),
             rules={"reach_d": REACH_D, "cod_n": DESIGN_COD_PER_NITRATE, "limiting": LIMITING_MG_L},
@@ -67,6 +69,11 @@ class Report:
 
 def make_report(history: History) -> Report:
     if history.first is None and not history.undated_totals:
+        if bad := history.bad_values.total():
+            raise BadInput(
+                f"{history.rig} has nothing to report on but {counted(bad, 'impossible value')}. "
+                "Check the file's units, and import it again with --replace"
+            )
         raise BadInput(
             f"there are no samples or results of {history.rig} to report on. "
             "`log` or `import` some, or check --from and --to"

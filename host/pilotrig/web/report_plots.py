@@ -82,7 +82,8 @@ def _nitrogen(season: Season, water: Water) -> Iterator[Plot]:
     yield from forms
     removal = Plot("Removal by concentration", "%")
     for parameter, colour in zip(season.removal, COLOURS, strict=False):
-        removal.add_steps(words.parameter(parameter), water.removal_pct(parameter), colour, "dots")
+        look = "dots" if parameter == season.target else "rings"  # two forms often coincide
+        removal.add_steps(words.parameter(parameter), water.removal_pct(parameter), colour, look)
     if season.target in season.removal:
         mean = season.removal[season.target].by_concentration_pct
         removal.level(f"Mean, {words.figure(mean, 0)} %", mean, BLUE)

@@ -13,6 +13,8 @@ NAMES = {
     "no3_n": "Nitrate-N",
     "no2_n": "Nitrite-N",
     "nh4_n": "Ammonium-N",
+    "nox_n": "Nitrate- and nitrite-N",
+    "nh4_no2_n": "Ammonium- and nitrite-N",
     "total_n": "Total nitrogen",
     "inorganic_n": "Inorganic nitrogen",
     "po4_p": "Phosphate-P",
