@@ -75,8 +75,10 @@ def held(switch: list[int] | None) -> bool:
     if not switch or machine.reset_cause() == machine.WDT_RESET:
         return False
     number, pulled_up, level = switch
-    pin = Pin(number, Pin.IN, Pin.PULL_UP if pulled_up else Pin.PULL_DOWN)
-    time.sleep_ms(20)
+    pull = {1: Pin.PULL_UP, 0: Pin.PULL_DOWN}.get(pulled_up)
+    pin = Pin(number, Pin.IN, pull)  # type: ignore[arg-type]
+    for _ in range(20):
+        time.sleep_us(1000)  # any longer would be a timed wait, which can lose its wake-up
     return pin.value() == level
 
 

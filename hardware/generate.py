@@ -57,8 +57,9 @@ def drainage_terminals(settings):
 def profiles():
     boards = [profile(model) for model in MODELS]
     rows = [("Board", *(board["title"] for board in boards))]
+    rows.append(("Chip", *(" or ".join(f"RP{n}" for n in board["chips"]) for board in boards)))
     for key in boards[0]:
-        if key != "title":
+        if key not in ("title", "chips"):
             rows.append((f"`{key}`", *(_shown(key, board[key]) for board in boards)))
     return table(("`model`", *(f"`{model}`" for model in MODELS)), rows)
 

@@ -6,6 +6,8 @@ from rigfw.settings.check import SettingsError, validate
 PROBE = {"measures": "oxygen", "source": "y504", "address": "1"}
 METER = {"measures": "flow", "source": "pulse", "input": "1", "pulses_per_l": "1"}
 LOOP = {"measures": "level", "source": "4-20ma", "analog": "1", "at_20ma": "1000"}
+WATER = {"measures": "temperature", "source": "ds18b20"}
+IONO = {"board": {"model": "iono-rp"}}
 
 
 def checked(**sections):
@@ -28,6 +30,13 @@ def test_every_profile_carries_a_drainage_rigs_pumps_and_floats(model):
         ({"switch__a": {"input": "1"}, "sensor__m": METER}, "has input 1 already"),
         ({"switch__a": {"input": "7"}, "sensor__l": LOOP}, "has GPIO 26 already"),
         ({"board": {"model": "iono-rp"}, "sensor__o": PROBE}, "set board.probe_pins"),
+        (
+            IONO | {"switch__a": {"input": "6"}, "sensor__t": WATER},
+            "a.input has its screw terminal",
+        ),
+        ({"board": {"clock_pins": "20 21"}}, "relay_pins has GPIO 20"),  # a Pico-RTC-DS3231
+        ({"modbus": {"stop_bits": "2"}}, "must be 1, unless parity is none"),
+        ({"modbus": {"probe_stop_bits": "2", "probe_parity": "odd"}}, "unless probe_parity"),
         ({"board": {"relay_pins": "21 0"}}, "has GPIO 0 already"),
         ({"board": {"relay_pins": "21 21"}}, "each once"),
         ({"board": {"relay_pins": "GP21"}}, "GPIO numbers 0 to 29"),
@@ -58,7 +67,7 @@ def test_overrides_are_laid_over_the_profile():
     [
         ("pico-relay-b", "nc", [7, 1, 1]),
         ("pico-relay-b", "no", [7, 1, 0]),
-        ("iono-rp", "nc", [26, 0, 0]),
+        ("iono-rp", "nc", [26, None, 0]),
     ],
 )
 def test_main_is_told_what_a_pressed_stop_switch_looks_like(model, contact, expected):

@@ -61,6 +61,7 @@ class TankBoard:
 
     def __init__(self, flash, bus=None, usb=None):
         self.flash = flash
+        self.facts = {}
         self.bus, self.usb, self.probe_bus = bus or NoPort(), usb or NoPort(), NoPort()
         self.now_ms = MASK - 600_000  # the tick count wraps in the first fill
         self.seconds = 0

@@ -1,7 +1,8 @@
 """An RP2040 or RP2350 board, wired as the settings say. It implements `interface.Hardware`."""
 
+import gc
 import json
-import select
+import os
 import sys
 import time
 
@@ -15,6 +16,7 @@ from rigfw.hardware.rs485 import Rs485
 from rigfw.hardware.usb import Usb
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from rigfw.hardware.rtc import BatteryClock
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     Uses = list[tuple[str, str, int]]  # as `boards.uses` yields them
 
 WATCHDOG_MS = 8000  # the RP2040 can count no further than 8388
-NAP_MS = 4  # under half the shortest debounce time
+PULLS: "dict[str, Any]" = {"up": Pin.PULL_UP, "down": Pin.PULL_DOWN, "none": None}
 WIRED = ("board", "modbus", "module", "sensor", "switch", "output")  # the kinds that take pins
 
 
@@ -33,6 +35,7 @@ class Board:
         from rigfw.hardware.boards import MODELS, wiring
 
         self.flash = FolderFlash(".")
+        self.facts = _facts(self.flash)
         self.usb = Usb()
         self.bus = Rs485()
         self.probe_bus = Rs485()
@@ -41,16 +44,16 @@ class Board:
         self._watchdog: machine.WDT | None = None
         self._wired: Settings = {}
         self._line = (19200, "even")
+        self._stop_bits = 1
         self._relay_pins: tuple[int, ...] = ()
         self._relays: list[Pin] = []
         self._off_level = 0
         self._closed_relays = 0
-        self._switches: list[tuple[Pin, int]] = []
+        self._switches: list[tuple[Callable[[], int], int]] = []  # each with its bit
         self._closed_level = 0
         self._drivers: dict[Driver, Any] = {}
         self._terminals: dict[str, dict[int, Any]] = {}
-        self._waker = select.poll()
-        self._waker.register(sys.stdin, select.POLLIN)
+        self._currents: list[Any] = []
         # The clock is read before the settings are, and a rig that lost them still has its bus.
         try:
             self._wiring = wiring(self._boot_record()["board"])
@@ -88,14 +91,15 @@ class Board:
             self._claim_relays(*relays)
         self._claim_switches(used)
         self._claim_drivers(wanted)
-        self.set_line(*self._line)
         line = settings["modbus"]
-        self.probe_bus.connect(
-            probe_pins, board["direction_active"], int(line["probe_baud"]), line["probe_parity"]
-        )
+        self._stop_bits = line["stop_bits"]  # a receiver checks only one, so it need not wait
+        self.set_line(*self._line)
+        probe_line = int(line["probe_baud"]), line["probe_parity"], line["probe_stop_bits"]
+        self.probe_bus.connect(probe_pins, board["direction_active"], *probe_line)
         self._keep_boot_record(boot_record(settings))
 
     def _claim_relays(self, pins: tuple[int, ...], off_level: int) -> None:
+        self.write_relays(0)  # an RP2350's pull-down cannot bring down a pin that is let go high
         for pin in self._relay_pins:
             Pin(pin, Pin.IN, Pin.PULL_UP if self._off_level else Pin.PULL_DOWN)
         # With `value`, the level is set before the pin starts to drive.
@@ -104,17 +108,24 @@ class Board:
 
     def _claim_switches(self, used: "Uses") -> None:
         self._closed_level = int(self._wiring["inputs_active"] == "high")
-        pull = Pin.PULL_DOWN if self._closed_level else Pin.PULL_UP
         self._switches = [
-            (Pin(self._wiring[pins][terminal - 1], Pin.IN, pull), 1 << terminal - 1)
+            (self._input(self._wiring[pins][terminal - 1]), 1 << terminal - 1)
             for key, pins, terminal in used
             if key.startswith("switch.")
         ]
 
+    def _input(self, number: int) -> "Callable[[], int]":
+        pin = Pin(number, Pin.IN, PULLS[self._wiring["pull"]])
+        if self._closed_level and self.facts["chip"] == 2350:
+            from rigfw.hardware.signals import GatedInput
+
+            return GatedInput(pin, number).read
+        return pin
+
     def _wanted_drivers(self, used: "Uses") -> "dict[tuple[str, int], Driver]":
         board = self._wiring
         kinds: dict[str, Driver] = {
-            "input_pins": ("PulseCounter", int(board["inputs_active"] == "low")),
+            "input_pins": ("PulseCounter", PULLS[board["pull"]]),
             "analog_in_pins": ("CurrentInput", board["full_scale_ma"]),
             "analog_out_pins": ("AnalogOutput",),
             "one_wire_pin": ("Thermometers",),
@@ -133,6 +144,7 @@ class Board:
 
                 self._drivers[driver] = getattr(signals, driver[1])(driver[0], *driver[2:])
             self._terminals.setdefault(pins, {})[terminal] = self._drivers[driver]
+        self._currents = list(self._terminals.get("analog_in_pins", {}).values())
 
     def _boot_record(self) -> "Any":
         try:
@@ -149,11 +161,12 @@ class Board:
 
     def set_line(self, baud: int, parity: str) -> None:
         self._line = baud, parity
-        self.bus.connect(self._wiring["bus_pins"], self._wiring["direction_active"], baud, parity)
-        if self.bus.uart:
-            self._waker.register(self.bus.uart, select.POLLIN)
+        pins, sends_when = self._wiring["bus_pins"], self._wiring["direction_active"]
+        self.bus.connect(pins, sends_when, baud, parity, self._stop_bits)
 
     def read_inputs(self) -> int:
+        for current in self._currents:
+            current.sample()
         closed = 0
         level = self._closed_level
         for pin, bit in self._switches:
@@ -212,9 +225,7 @@ class Board:
         self._watchdog.feed()
 
     def rest(self, most_ms: int) -> None:
-        # The last bytes of a frame raise no interrupt, and would lie unseen during a nap.
-        if not self.bus.lately_heard():
-            self._waker.ipoll(min(most_ms, NAP_MS))
+        """It never sleeps: the chip's timed wait is known to lose wake-ups."""
 
     def restart(self, maintenance: bool = False) -> None:
         self.all_off()
@@ -224,3 +235,13 @@ class Board:
             self.bus.flush()
         finally:
             machine.reset()
+
+
+def _facts(flash: FolderFlash) -> dict[str, int]:
+    major, minor = sys.implementation.version[:2]
+    return {
+        "chip": 2350 if "RP2350" in os.uname().machine else 2040,
+        "micropython": 100 * major + minor,
+        "heap_kb": (gc.mem_free() + gc.mem_alloc()) // 1024,
+        "files_kb": flash.capacity() // 1024,
+    }

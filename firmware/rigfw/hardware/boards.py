@@ -2,7 +2,7 @@
 
 Terminal n is the nth pin of its list. A pin may stand in two lists; a rig then uses it for one.
 `bus_pins` and `probe_pins` are TX, RX and, if the transceiver needs one, the direction pin.
-`clock_pins` are SDA and SCL. An input that is active low has a pull-up, and closes to ground.
+`clock_pins` are SDA and SCL. An input that is active low closes to ground.
 """
 
 from rigfw import TYPE_CHECKING
@@ -15,16 +15,20 @@ if TYPE_CHECKING:
 
 MODELS = ("pico-relay-b", "rp2350-eth-8di-8ro", "iono-rp")
 BOOT_RECORD = "kept/pins.json"
+# GPIOs that a jumper connects to the screw terminal of another GPIO, in its place.
+BYPASSES = {"iono-rp": {7: 24, 6: 23}}
 
 
 def profile(model: str) -> "dict[str, Any]":
     """Made on demand, so that the other boards take no heap."""
     board = {
-        "title": "Raspberry Pi Pico or Pico 2 on a Waveshare Pico-Relay-B, with a Pico-2CH-RS485",
+        "title": "Raspberry Pi Pico 2 or Pico on a Waveshare Pico-Relay-B, with a Pico-2CH-RS485",
+        "chips": (2350, 2040),
         "relay_pins": (21, 20, 19, 18, 17, 16, 15, 14),
         "relays_active": "high",
         "input_pins": (7, 8, 9, 10, 11, 12, 26, 27),
         "inputs_active": "low",
+        "input_pulls": "internal",
         "analog_in_pins": (26, 27, 28),
         "full_scale_ma": 22000,  # in µA, like its setting: 3.3 V across a shunt of 150 Ω
         "analog_out_pins": (12,),  # PWM, for a 0-10 V converter
@@ -39,6 +43,7 @@ def profile(model: str) -> "dict[str, Any]":
     if model == "rp2350-eth-8di-8ro":
         board.update(
             title="Waveshare RP2350-ETH-8DI-8RO",
+            chips=(2350,),
             relay_pins=(17, 18, 19, 20, 21, 22, 23, 24),
             input_pins=(9, 10, 11, 12, 13, 14, 15, 16),
             analog_in_pins=(),
@@ -53,9 +58,11 @@ def profile(model: str) -> "dict[str, Any]":
     elif model == "iono-rp":
         board.update(
             title="Sfera Labs Iono RP",
+            chips=(2040,),
             relay_pins=(13, 12, 11, 10),
             input_pins=(26, 27, 28, 29, 24, 23),
             inputs_active="high",
+            input_pulls="none",  # as in the vendor's library
             analog_in_pins=(26, 27, 28, 29),
             full_scale_ma=25000,
             analog_out_pins=(8,),
@@ -63,20 +70,25 @@ def profile(model: str) -> "dict[str, Any]":
             probe_pins=(),
             direction_active="low",
             clock_pins=(),
-            one_wire_pin=(23,),
+            one_wire_pin=(6,),  # the terminal of input 6, with its jumper on BYP
             jumper_pin=(),
         )
     return board
 
 
 def wiring(values: "Section") -> "dict[str, Any]":
-    """The profile that a checked [board] section names, with its overrides laid over it."""
+    """The profile that a checked [board] section names, with its overrides laid over it.
+
+    It also has `pull`: which way the chip pulls an open input, "up", "down" or "none".
+    """
     board = profile(values["model"])
     for key, value in values.items():
         if _is_set(value):
             if "_pin" in key:
                 value = tuple(int(pin) for pin in value.split() if pin != "none")
             board[key] = value
+    way = "up" if board["inputs_active"] == "low" else "down"
+    board["pull"] = way if board["input_pulls"] == "internal" else "none"
     return board
 
 
@@ -107,7 +119,7 @@ def boot_record(settings: "Settings") -> "dict[str, Any]":
     """What main.py needs before there is any firmware to ask. It is kept in BOOT_RECORD.
 
     off: [pin, level] for each output.
-    jumper, stop: [pin, pulled up?, the level that asks for maintenance], or None.
+    jumper, stop: [pin, pulled up? (None for no pull), the level for maintenance], or None.
     board: the [board] section, for the time before the settings are read, or if they are lost.
     """
     board = wiring(settings["board"])
@@ -119,7 +131,8 @@ def boot_record(settings: "Settings") -> "dict[str, Any]":
     if switch and switch["input"]:
         opened = int(board["inputs_active"] == "low")
         pressed = opened if switch["contact"] == "nc" else 1 - opened
-        stop = [board["input_pins"][switch["input"] - 1], opened, pressed]
+        pulled_up = None if board["pull"] == "none" else opened
+        stop = [board["input_pins"][switch["input"] - 1], pulled_up, pressed]
     return {
         "off": off,
         "jumper": [board["jumper_pin"][0], 1, 0] if board["jumper_pin"] else None,

@@ -50,6 +50,10 @@ class Hardware(Protocol):
     @property
     def usb(self) -> Port: ...
 
+    @property
+    def facts(self) -> dict[str, int]:
+        """What the board is, by the names of its input registers. A virtual rig says nothing."""
+
     def reset_cause(self) -> str:
         """ "watchdog" or "power". A deliberate restart may read as "watchdog"."""
 
@@ -66,7 +70,7 @@ class Hardware(Protocol):
         """Line time: it stays real when a virtual rig speeds control time up."""
 
     def read_inputs(self) -> int:
-        """The mask of closed contacts."""
+        """The mask of closed contacts. Call it in every scan: it samples the currents too."""
 
     def write_relays(self, mask: int) -> None: ...
 
@@ -76,7 +80,7 @@ class Hardware(Protocol):
     def all_off(self) -> None: ...
 
     def read_current_ua(self, terminal: int) -> int:
-        """The current in an analog input."""
+        """The current in an analog input, as the mean of the last 100 ms."""
 
     def read_pulses(self, terminal: int) -> int:
         """Pulses counted on an input terminal, wrapping at 2**30."""

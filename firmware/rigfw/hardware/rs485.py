@@ -1,7 +1,5 @@
 """An RS-485 port that never waits."""
 
-from time import ticks_diff, ticks_ms
-
 from machine import UART, Pin, Timer
 
 from rigfw import TYPE_CHECKING
@@ -11,7 +9,6 @@ if TYPE_CHECKING:
 
 BUFFER_BYTES = 512  # two of the longest frames: another device's, and then ours
 PARITIES = {"none": None, "even": 0, "odd": 1}
-LATELY_MS = 20
 
 
 class Rs485:
@@ -20,10 +17,9 @@ class Rs485:
     def __init__(self) -> None:
         self.uart: UART | None = None
         self._pins: tuple[int, ...] = ()
-        self._line = ("", 0, "")
+        self._line = ("", 0, "", 0)
         self._direction: Pin | None = None
         self._sending = False
-        self._heard_ms = ticks_ms()
         self._on_timer = self._release  # bound once: binding allocates
 
     def keep_only(self, pins: tuple[int, ...]) -> None:
@@ -38,14 +34,17 @@ class Rs485:
             self.uart = self._direction = None
             self._sending = False
 
-    def connect(self, pins: tuple[int, ...], sends_when: str, baud: int, parity: str) -> None:
-        if not pins or (self.uart and self._line == (sends_when, baud, parity)):
+    def connect(
+        self, pins: tuple[int, ...], sends_when: str, baud: int, parity: str, stop_bits: int = 1
+    ) -> None:
+        line = sends_when, baud, parity, stop_bits
+        if not pins or (self.uart and self._line == line):
             return
         from rigfw.hardware.boards import uart_of
 
         self.keep_only(())
-        self._pins, self._line = pins, (sends_when, baud, parity)
-        self._char_us = (10 if parity == "none" else 11) * 1_000_000 // baud + 1
+        self._pins, self._line = pins, line
+        self._char_us = (9 + (parity != "none") + stop_bits) * 1_000_000 // baud + 1
         if pins[2:]:
             self._send_level = sends_when == "high"
             self._direction = Pin(pins[2], Pin.OUT, value=not self._send_level)
@@ -54,6 +53,7 @@ class Rs485:
             uart_of(pins[0]),
             baud,
             parity=PARITIES[parity],
+            stop=stop_bits,
             tx=Pin(pins[0]),
             rx=Pin(pins[1], Pin.IN, Pin.PULL_UP),  # a transceiver lets it float while it sends
             txbuf=BUFFER_BYTES,
@@ -71,11 +71,7 @@ class Rs485:
         count = min(count, self.any())
         if not (self.uart and count):
             return 0
-        self._heard_ms = ticks_ms()
         return self.uart.readinto(buffer, count)
-
-    def lately_heard(self) -> bool:
-        return 0 <= ticks_diff(ticks_ms(), self._heard_ms) < LATELY_MS
 
     def write(self, buffer: bytes | bytearray, count: int) -> int | None:
         if not self.uart:

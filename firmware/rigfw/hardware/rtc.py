@@ -9,16 +9,18 @@ MONTH_DAYS = b"\x1f\x1c\x1f\x1e\x1f\x1e\x1f\x1f\x1e\x1f\x1e\x1f"
 STOPPED = 0x80  # the oscillator has stopped since the time was set
 
 # The I²C address; the registers of the seconds, the day of the month and the STOPPED flag;
-# and the control register, with its bits that halt the clock or give it 12 hours.
+# the control register, its bits that halt the clock or give it 12 hours, and those that must be
+# set. The PCF85063's chooses a load of 12.5 pF, as Waveshare's own drivers do.
 CHIPS = {
-    "ds3231": (0x68, 0x00, 0x04, 0x0F, 0x0E, 0x80),
-    "pcf85063": (0x51, 0x04, 0x07, 0x04, 0x00, 0x22),
+    "ds3231": (0x68, 0x00, 0x04, 0x0F, 0x0E, 0x80, 0x00),
+    "pcf85063": (0x51, 0x04, 0x07, 0x04, 0x00, 0x22, 0x01),
 }
 
 
 class BatteryClock:
     def __init__(self, chip: str, sda: int, scl: int) -> None:
-        self._address, self._seconds, self._day, self._flag, self._control, self._halt = CHIPS[chip]
+        self._address, self._seconds, self._day, self._flag = CHIPS[chip][:4]
+        self._control, self._halt, self._load = CHIPS[chip][4:]
         self._sda = Pin(sda, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         self._scl = Pin(scl, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
 
@@ -31,7 +33,8 @@ class BatteryClock:
         return second if first and second and 0 <= second - first <= 1 else None
 
     def _read_once(self) -> int | None:
-        data = self._bus().readfrom_mem(self._address, 0, 16)
+        bus = self._bus()
+        data = bus.readfrom_mem(self._address, 0, 16)
         at = self._seconds
         if data[self._flag] & STOPPED or data[self._control] & self._halt:
             return None
@@ -41,6 +44,8 @@ class BatteryClock:
             return None
         if not 1 <= day <= _month_days(year, month):
             return None
+        if self._load & ~data[self._control]:  # another program has set this clock
+            self._change_bits(bus, self._control, 0, self._load)
         days = 365 * year + (year + 3) // 4 + sum(_month_days(year, m) for m in range(1, month))
         return Y2000 + ((days + day - 1) * 24 + hour) * 3600 + minute * 60 + second
 
@@ -55,16 +60,16 @@ class BatteryClock:
         fields[self._day - self._seconds] = days + 1  # the other 1 is the weekday, which is unused
         try:
             bus = self._bus()
-            self._clear_bits(bus, self._control, self._halt)
+            self._change_bits(bus, self._control, self._halt, self._load)
             bus.writeto_mem(self._address, self._seconds, bytes(n + n // 10 * 6 for n in fields))
             if self._flag != self._seconds:
-                self._clear_bits(bus, self._flag, STOPPED)
+                self._change_bits(bus, self._flag, STOPPED, 0)
         except OSError:
             pass  # the rig keeps its own time; the next start finds the clock unset and says so
 
-    def _clear_bits(self, bus: SoftI2C, register: int, bits: int) -> None:
+    def _change_bits(self, bus: SoftI2C, register: int, off: int, on: int) -> None:
         value = bus.readfrom_mem(self._address, register, 1)[0]
-        bus.writeto_mem(self._address, register, bytes([value & ~bits]))
+        bus.writeto_mem(self._address, register, bytes([value & ~off | on]))
 
     def _bus(self) -> SoftI2C:
         # After a reset in mid-read the chip holds SDA low until its byte is clocked out.

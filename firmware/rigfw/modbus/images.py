@@ -56,6 +56,8 @@ class Images:
         self._put("map_version", registers.MAP_VERSION)
         self._put("settings_crc", crc32(self._rig.stored_settings.document))
         self._put("boot", self._rig.clock.boot)
+        for name, value in self._rig.hardware.facts.items():
+            self._put(name, value)
         self.refresh()
 
     def refresh(self) -> None:

@@ -42,6 +42,10 @@ INPUTS = {
     "journal_format": (36, 1, "The journal's format version"),
     "longest_scan_ms": (37, 1, "The longest time between two scans since the start"),
     "alarm_bits": (38, 4, "Active alarms: code c is bit c % 16 of register 38 + c // 16"),
+    "chip": (42, 1, "2040 or 2350. This and the next three are 0 on a virtual rig and in 0.1"),
+    "micropython": (43, 1, "Its version: 128 is 1.28"),
+    "heap_kb": (44, 1, "The size of its heap, KiB"),
+    "files_kb": (45, 1, "The size of the file system, KiB"),
 }
 # fmt: on
 SWITCH_BITS = ("low", "high", "high_high", "sump_low", "stop", "frost")

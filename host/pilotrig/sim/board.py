@@ -27,6 +27,7 @@ class VirtualBoard:
     def __init__(self, plant: Plant, flash: Flash) -> None:
         self.plant = plant
         self.flash = flash
+        self.facts: dict[str, int] = {}
         self.devices = Devices(plant)
         self.bus = MemoryPort()
         self.usb = MemoryPort()

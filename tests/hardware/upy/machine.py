@@ -1,11 +1,11 @@
 """Runs under MicroPython: what the drivers use of the rp2 port's `machine`, with its traps."""
 
-import io
 import sys
 import time
 
 PWRON_RESET, WDT_RESET = 1, 3
 cause = PWRON_RESET
+chip = "RP2040"
 outside = {}  # GPIO: the level that the wiring holds it at
 watchers = []  # called with (what, which, value) for all that the chip does
 i2c_chips = {}  # address: its registers
@@ -37,16 +37,22 @@ class Pin:
         if number not in cls.all:
             pin = cls.all[number] = object.__new__(cls)
             pin.number, pin.mode, pin.pull, pin.latch, pin.handler = number, 0, 2, 0, None
+            pin.buffer_on = pin.stuck = False
         return cls.all[number]
 
     def __init__(self, number, mode=None, pull=None, value=None):
         if mode is not None:
-            self.mode, self.pull = mode, pull
+            if self.mode == Pin.OUT:
+                self.stuck = chip == "RP2350" and self.latch == 1
+            self.mode, self.pull, self.buffer_on = mode, pull, True
             self(self.latch if value is None else value)  # the latch starts at 0
 
     def __call__(self, level=None):
         if level is None:
-            return outside.get(self.number, int(self.pull == Pin.PULL_UP))
+            level = outside.get(self.number, int(self.stuck or self.pull == Pin.PULL_UP))
+            # Erratum E9: once high, an RP2350's pin stays so for as long as its input buffer is on.
+            self.stuck = chip == "RP2350" and self.buffer_on and level
+            return level if self.buffer_on else 0
         self.latch = int(level)
         if watchers:
             _tell("pin", self.number, self.latch if self.mode else None)
@@ -58,8 +64,22 @@ class Pin:
         self.handler = handler
 
 
-class UART(io.IOBase):
-    def __init__(self, number, baud, parity, tx, rx, txbuf=256, rxbuf=256, timeout=0):
+class _Memory:
+    """An RP2350's pad registers, at their addresses that set and clear bits."""
+
+    def __setitem__(self, address, bits):
+        assert chip == "RP2350" and bits == 0x40 and address >> 13 == 0x4003A000 >> 13
+        pin = Pin.all[(address & 0xFFF) // 4 - 1]
+        pin.buffer_on = not address & 0x1000
+        pin.stuck = pin.stuck and pin.buffer_on
+
+
+mem32 = _Memory()
+
+
+class UART:
+    def __init__(self, number, baud, parity, stop, tx, rx, txbuf=256, rxbuf=256, timeout=0):
+        self.stop = stop
         self.line = baud, parity, tx.number, rx.number
         self.room = txbuf, rxbuf
         self.waiting = self.sent = b""
@@ -83,9 +103,6 @@ class UART(io.IOBase):
 
     def txdone(self):
         return self.done
-
-    def ioctl(self, request, flags):
-        return flags & bool(self.waiting) if request == 3 else -1
 
     def flush(self):
         self.done = True
@@ -132,7 +149,7 @@ class ADC:
         self.number = pin.number
 
     def read_u16(self):
-        return outside[self.number]
+        return outside.get(self.number, 0)
 
 
 class PWM:

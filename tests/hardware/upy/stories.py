@@ -1,5 +1,7 @@
 """Runs under MicroPython: the drivers on a fake `machine`. Usage: stories.py STORY FOLDER."""
 
+import gc
+import math
 import os
 import sys
 import time
@@ -12,6 +14,7 @@ from rigfw.hardware.board import Board
 from rigfw.settings.check import validate
 
 PUMP = {"output.pump": {"relay": "1"}, "switch.low": {"input": "2"}}
+LEVEL = {"measures": "level", "source": "4-20ma", "analog": "2", "at_20ma": "1000"}
 LEAP_DAY = 1_835_440_496  # 2028-02-29 12:34:56
 events = []
 
@@ -74,6 +77,63 @@ def inputs_follow_the_polarity_of_the_board():
     assert board.read_inputs() == 0b10
 
 
+def an_open_input_reads_as_open_on_either_chip():
+    for machine.chip in ("RP2040", "RP2350"):
+        board = configured(board={"inputs_active": "high"})
+        outside[8] = 1
+        assert board.read_inputs() == 0b10
+        del outside[8]
+        micropython.heap_lock()
+        closed = board.read_inputs()
+        micropython.heap_unlock()
+        assert closed == 0
+
+
+def a_closed_relay_whose_pin_is_given_up_does_not_stay_high_on_an_rp2350():
+    machine.chip = "RP2350"
+    board = configured()
+    board.write_relays(1)
+    configured(board, board={"relay_pins": "13"})
+    assert (Pin(21).mode, Pin(21)()) == (Pin.IN, 0)
+
+
+def an_ionos_inputs_have_no_pulls_and_its_thermometer_is_on_the_bypass():
+    meter = {"measures": "flow", "source": "pulse", "input": "5", "pulses_per_l": "1"}
+    water = {"measures": "temperature", "source": "ds18b20"}
+    sys.modules["onewire"] = machine
+    machine.OneWire = events.append
+    board = configured(board={"model": "iono-rp"}, sensor__flow=meter, sensor__water=water)
+    assert (Pin(27).pull, Pin(24).pull, events) == (None, None, [Pin(6)])
+    configured(board, board={"model": "iono-rp", "input_pulls": "internal"}, sensor__flow=meter)
+    assert Pin(27).pull == Pin(24).pull == Pin.PULL_DOWN
+
+
+def each_port_has_one_stop_bit_unless_it_is_given_two():
+    probe = {"measures": "ph", "source": "y532", "address": "1"}
+    board = configured(modbus={"parity": "none"}, sensor__ph=probe)
+    assert (machine.uarts[0].stop, machine.uarts[1].stop) == (1, 1)
+    configured(board, modbus={"probe_stop_bits": "2"}, sensor__ph=probe)
+    assert (machine.uarts[0].stop, machine.uarts[1].stop) == (1, 2)
+    board = configured(board, modbus={"parity": "none", "stop_bits": "2"})
+    board.set_line(9600, "none")
+    assert (machine.uarts[0].line[:2], machine.uarts[0].stop) == ((9600, None), 2)
+
+
+def an_idle_rig_never_sleeps():
+    board = configured()
+    began = time.ticks_ms()
+    for _ in range(10_000):
+        board.rest(1000)
+    assert time.ticks_diff(time.ticks_ms(), began) < 10_000  # the shortest sleep is 1 ms
+
+
+def the_board_says_what_it_is():
+    machine.chip = "RP2350-RISCV"
+    facts = Board().facts
+    assert facts["chip"] == 2350 and facts["micropython"] == 100 + sys.implementation.version[1]
+    assert 1024 * facts["heap_kb"] > gc.mem_free() and facts["files_kb"] > 0
+
+
 def the_bus_takes_a_whole_frame_and_never_waits_for_more():
     board = configured()
     board.set_line(9600, "odd")
@@ -108,7 +168,7 @@ def a_lost_timer_call_does_not_jam_the_bus():
 
 
 def the_scans_calls_allocate_nothing():
-    board = configured(output__mixer={"analog": "1"})
+    board = configured(output__mixer={"analog": "1"}, sensor__level=LEVEL)
     machine.PWM.duty_u16 = lambda self, duty: None  # the fake's own would allocate
     buffer = bytearray(b"\n")
     for locked in (False, True):
@@ -116,6 +176,7 @@ def the_scans_calls_allocate_nothing():
             micropython.heap_lock()
         board.write_relays(board.read_inputs() + locked)
         board.write_analog(1, 1000)
+        board.read_current_ua(2)
         board.bus.any()
         board.usb.any()
         board.usb.readinto(buffer, 1)
@@ -162,13 +223,20 @@ def a_ds3231_with_a_flat_battery_gives_no_time_until_it_is_set():
 
 def a_pcf85063_has_its_stop_flag_in_the_seconds():
     board = configured(board={"model": "rp2350-eth-8di-8ro"})
-    chip = machine.i2c_chips[0x51] = bytearray(b"\x21\0\0\0\x80\0\0\1\6\1\0" + bytes(7))
+    chip = machine.i2c_chips[0x51] = bytearray(b"\x20\0\0\0\x80\0\0\1\6\1\0" + bytes(7))
     assert board.read_clock() is None
     board.set_clock(LEAP_DAY)
     assert chip[0] == 1 and chip[4:8] + chip[9:11] == b"\x56\x34\x12\x29\x02\x28"
     assert board.read_clock() == LEAP_DAY
     chip[4] |= 0x80
     assert board.read_clock() is None
+
+
+def a_pcf85063_that_runs_on_the_wrong_load_is_put_right_and_keeps_its_time():
+    board = configured(board={"model": "rp2350-eth-8di-8ro"})
+    chip = machine.i2c_chips[0x51] = bytearray(b"\0\0\0\0\x56\x34\x12\x29\2\2\x28" + bytes(7))
+    assert board.read_clock() == LEAP_DAY
+    assert chip[0] == 1
 
 
 def the_clock_keeps_every_date_up_to_2099():
@@ -201,10 +269,28 @@ def a_clock_that_holds_the_bus_after_a_reset_is_freed():
 
 
 def a_current_loop_reads_in_microamps():
-    level = {"measures": "level", "source": "4-20ma", "analog": "2", "at_20ma": "1000"}
-    board = configured(sensor__level=level)
     outside[27] = round(0.012 * 150 / 3.3 * 65535)
-    assert abs(board.read_current_ua(2) - 12_000) <= 5
+    assert abs(configured(sensor__level=LEVEL).read_current_ua(2) - 12_000) <= 5
+
+
+def mains_hum_on_a_current_loop_cancels_out_even_with_long_scans():
+    from rigfw.hardware import signals
+
+    now_ms = [0]
+    signals.ticks_ms = lambda: now_ms[0]
+    board = configured(sensor__level=LEVEL)
+    for hz in (50, 60):
+        # An idle rig, and then one whose every tenth scan takes 37 ms.
+        for scans_ms, most_ua in (([1], 10), ([1] * 9 + [37], 200)):
+            worst_ua = 0
+            for scan in range(3000):
+                now_ms[0] += scans_ms[scan % len(scans_ms)]
+                ma = 12 + math.sin(2 * math.pi * hz * now_ms[0] / 1000)
+                outside[27] = round(ma * 0.150 / 3.3 * 65535)
+                board.read_inputs()
+                if scan > 200:
+                    worst_ua = max(worst_ua, abs(board.read_current_ua(2) - 12_000))
+            assert worst_ua < most_ua, (hz, scans_ms, worst_ua)  # of a hum of 1000 µA
 
 
 def a_bouncing_reed_contact_counts_once_even_across_the_tick_wrap():

@@ -1,5 +1,5 @@
 from rigfw import TYPE_CHECKING
-from rigfw.hardware.boards import MODELS, uart_of, uses, wiring
+from rigfw.hardware.boards import BYPASSES, MODELS, uart_of, uses, wiring
 from rigfw.settings.table import Choice, Kind, Number, Setting
 
 if TYPE_CHECKING:
@@ -72,6 +72,9 @@ def _check_terminals(board: "Section", settings: "Settings") -> "Faults":
     for pin, key in claims:
         if users.setdefault(pin, key) != key:
             yield key, "%s has GPIO %d already; move one of the two" % (users[pin], pin)
+    for bypass, pin in BYPASSES.get(board["model"], {}).items():
+        if bypass in users and pin in users:
+            yield users[bypass], "%s has its screw terminal; move one of the two" % users[pin]
 
 
 KIND = Kind(
@@ -82,6 +85,7 @@ KIND = Kind(
         Choice("relays_active", LEVELS, "The level that closes a relay"),
         Pins("input_pins", "Input 1, 2 and so on", 16),
         Choice("inputs_active", LEVELS, "The level of a closed contact"),
+        Choice("input_pulls", ("profile", "internal", "none"), "What holds an open input"),
         Pins("analog_in_pins", "Analog input 1, 2 and so on", 4, 1, 26),
         Number("full_scale_ma", 0, 0, 100, "mA", "What reads as 3.3 V; 0 for the profile's", 3),
         Pins("analog_out_pins", "Analog output 1, 2 and so on, as PWM", 8),
