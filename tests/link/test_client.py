@@ -1,6 +1,7 @@
 """Reaching a rig over lines and gateways as they come."""
 
 import socket
+from types import SimpleNamespace
 
 import pytest
 
@@ -127,23 +128,28 @@ def test_a_push_that_moves_the_rig_to_another_unit_follows_it_there():
     assert client.address.unit == 7
 
 
-@pytest.mark.parametrize("silent_rounds", [3, 9])
-def test_a_push_waits_for_a_rig_that_is_slow_to_commit_but_not_for_ever(silent_rounds):
+@pytest.mark.parametrize("acknowledged", [False, True])
+@pytest.mark.parametrize("silent_s", [60, 120])
+def test_a_push_waits_for_a_rig_that_restarts_but_not_for_ever(silent_s, acknowledged, monkeypatch):
     rig, unanswered = bench(), []
     bus = Bus(rig)
+    clock = SimpleNamespace(monotonic=lambda: len(unanswered), sleep=lambda _: None)
+    monkeypatch.setattr("pilotrig.link.client.time", clock)  # each request takes a second
 
-    def commit_slowly(request):
+    def restart_at_the_commit(request):
         if not unanswered and request[2:4] != b"\x07\xc6":
             return None
         unanswered.append(request)
-        reply = rig.send(request)
-        return reply if len(unanswered) > silent_rounds * len(line.WAITS_S) else b""
+        if len(unanswered) == 1:
+            reply = rig.send(request)
+            return reply if acknowledged else b""
+        return None if len(unanswered) > silent_s else b""
 
-    bus.meddle = commit_slowly
-    if silent_rounds == 3:
+    bus.meddle = restart_at_the_commit
+    if silent_s == 60:
         bus.client().push(settings(cycle__batch_l=900))
     else:
-        with pytest.raises(NoAnswer, match="may have taken the settings"):
+        with pytest.raises(NoAnswer, match=r"(took|may have taken) the settings"):
             bus.client().push(settings(cycle__batch_l=900))
     assert [record.fields["new"] for record in rig.records("setting")] == ["900"]
 

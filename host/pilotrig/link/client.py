@@ -2,6 +2,7 @@
 
 import json
 import struct
+import time
 from binascii import crc32
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
@@ -9,7 +10,7 @@ from typing import Any, Self
 
 from pilotrig.errors import Failure
 from pilotrig.link.address import Address, parse_address
-from pilotrig.link.line import Line, NoAnswer, Refused
+from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
 from rigfw.journal.records import LONGEST, measure, number_of
 from rigfw.modbus import registers
 from rigfw.modbus.codes import ILLEGAL_FUNCTION
@@ -20,7 +21,7 @@ from rigfw.settings.table import Settings
 WINDOW_WORDS = 4 + registers.WINDOW_BYTES // 2
 STAGE_BYTES = 240
 TRIES = 8  # at what another master, or a late reply, can spoil
-READ_BACKS = 4  # of about 6 s each: a rig that is short of memory is silent for long in a commit
+RESTART_S = 60  # how long a rig may be silent after a commit: an RP2040 may have to restart
 SAFE_MODE = 4  # in `flags`
 
 
@@ -155,12 +156,15 @@ class Client:
         moved = replace(
             self.address, unit=line["unit"], baud=int(line["baud"]), parity=line["parity"]
         )
-        for _ in range(READ_BACKS if failure else 1):
+        deadline, last_try = time.monotonic() + RESTART_S, False
+        while not last_try:
+            last_try = time.monotonic() > deadline
             self.line.move_to(moved)
             try:
                 return self.settings() == settings
             except NoAnswer as error:
                 silence = error
+                time.sleep(RECONNECT_S)  # a USB port is gone while its board restarts
         taken = "may have taken" if failure else "took"
         raise NoAnswer(
             f"the rig {taken} the settings, but they could not be read back; run `diff`. "
