@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from rigfw.hardware.boards import profile
 from rigfw.settings.sensing import PRESETS, QUANTITIES, WIDEST
 from tests.field.yard import settings_of
 from tests.support.tools import ROOT
@@ -35,6 +36,22 @@ boards.profile = lambda model: old(model) | {"relay_pins": tuple(range(14, 22))}
 @pytest.mark.parametrize("example", re.findall(r"```toml\n(.*?)```", PAGE + WIRING, re.DOTALL))
 def test_each_example_is_a_sound_rig_file(example):
     assert settings_of(example)
+
+
+def test_the_bands_of_the_example_are_wider_than_the_converter_can_blur():
+    example = settings_of(re.search(r"## 4-20 mA\s+```toml\n(.*?)```", PAGE, re.DOTALL)[1])
+    level = example["sensor.level"]
+    full_scale_ma = profile("pico-relay-b")["full_scale_ma"] / 1000
+    share = full_scale_ma / 2**8.7 / 16  # an RP2040 has 8.7 effective bits
+    assert f"{100 * share:.2f} % of the transmitter's range" in PAGE
+    for name in ("switch.low", "switch.high"):
+        assert example[name]["band"] >= 1.5 * share * (level["at_20ma"] - level["at_4ma"])
+
+
+def test_the_parts_list_warns_of_the_clock_that_sits_on_the_pumps_relays():
+    parts = (ROOT / "hardware" / "parts.csv").read_text(encoding="utf-8")
+    pumps = sorted(profile("pico-relay-b")["relay_pins"][:2])
+    assert "Pico-RTC-DS3231, which sits on GP{} and GP{}".format(*pumps) in parts
 
 
 def test_the_page_marks_the_presets_that_no_frame_confirms():

@@ -22,7 +22,7 @@ class Probe(User):
 
         probe = described(values)
         self._report = report
-        self._values = values
+        self.values = values
         self.address = values["address"]
         self._mask: int = probe["status_mask"]
         self._order: str = probe["order"]
@@ -48,12 +48,15 @@ class Probe(User):
             if self.misses < TRIES:
                 self.wait(BUSY_WAIT_MS if outcome == BUSY else 0)
             else:
-                self._rest()
+                self.rest()
         elif outcome != ANSWERED:
             self._conclude(None, self.trouble)
         elif self._step == len(self._requests) - 1:
-            value = self._decode(heard, at + self._skip)
-            self._conclude(value, "it sends no number (NaN)" if value is None else "")
+            value = self.scaled(heard, at, self.values["scale"])
+            if value is None:
+                self._conclude(None, "it sends no number (NaN)")
+            else:
+                self._conclude(value + self.values["offset"], "")
         elif self._requests[self._step][0] == 6:
             self._step += 1
             self.wait(self._measuring_ms)
@@ -65,15 +68,19 @@ class Probe(User):
     def _conclude(self, value: int | None, trouble: str) -> None:
         self.trouble = trouble
         self._report(value)
-        self._rest()
+        self.rest()
 
-    def _rest(self) -> None:
+    def rest(self) -> None:
         self._step = 0
-        self.wait(1000 * self._values["every_s"] - self._measuring_ms)
+        self.wait(1000 * self.values["every_s"] - self._measuring_ms)
 
-    def _decode(self, heard: bytearray, at: int) -> int | None:
+    def scaled(self, heard: bytearray, at: int, scale: int) -> int | None:
+        """The sensor's value, from an answer whose registers begin `at`."""
+        return self.decode(heard, at + self._skip, scale)
+
+    def decode(self, heard: bytearray, at: int, scale: int) -> int | None:
         """Thousandths, by integers alone: the chip's floats would round large values."""
-        kind = self._values["type"]
+        kind = self.values["type"]
         letters = "ab" if kind.endswith("16") else "abcd"
         order = [letter for letter in self._order if letter in letters]
         raw = 0
@@ -88,7 +95,6 @@ class Probe(User):
             raw = (raw & 0x7FFFFF | 0x800000) * (-1 if raw >> 31 else 1) if exponent else 0
         elif kind[0] == "i" and raw >> 8 * len(letters) - 1:
             raw -= 1 << 8 * len(letters)
-        millionths: int = raw * self._values["scale"]
+        millionths: int = raw * scale
         millionths = millionths << power if power > 0 else millionths >> -power
-        offset: int = self._values["offset"]
-        return (millionths + 500) // 1000 + offset
+        return (millionths + 500) // 1000

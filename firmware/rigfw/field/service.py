@@ -21,6 +21,7 @@ WIRED = {
     "ds18b20": "thermometer.Thermometer",
     "pulse": "pulses.Pulses",
 }
+DRIVERS = dict(WIRED, y504="y504.Y504")  # every other source is a plain probe
 
 
 class Field:
@@ -69,7 +70,7 @@ class Field:
             reading.update(value)
             controller.again = True
 
-        module, _, kind = WIRED.get(values["source"], "probe.Probe").partition(".")
+        module, _, kind = DRIVERS.get(values["source"], "probe.Probe").partition(".")
         return getattr(lazy.load("field." + module), kind)(self._hardware, report, values)
 
     def poll(self) -> int:

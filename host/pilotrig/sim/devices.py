@@ -141,6 +141,8 @@ class Devices:
 
     def _ask_probe(self, unit: int, request: bytes) -> bytes | None:
         function, first, count = struct.unpack(">BHH", request)
+        if (function, count) == (3, 0):  # a Y504's start command, which measures nothing
+            return bytes([function, 0])
         readings = [
             (sensor, self._plant.measure(name))
             for name, sensor in self._sensors.items()
