@@ -19,18 +19,25 @@ RESET = 3  # exit status
 class FakePico:
     def __init__(self, folder, flash=b"\xff" * 352 * 4096):
         self.folder, self.port = folder, str(folder / "usb")
-        self._command = [need_tool("micropython"), SCRIPTS / "pico.py", folder]
+        self._micropython = need_tool("micropython")
         self._thread = None
         (folder / "flash").write_bytes(flash)
 
-    def power_on(self, outside=None, cut_in=-1, timer_speed=1):
+    def power_on(self, outside=None, cut_in=-1, timer_speed=1, chip="RP2040", heap="2M"):
         """`outside` holds pins at levels. The power goes after `cut_in` writes to flash."""
         self.power_off()
         (self.folder / "events").write_text("")
         self._pty = Pty(Path(self.port))
         os.set_blocking(self._pty.fileno(), True)
         self._on = True
-        setup = {"outside": outside or {}, "cut_in": cut_in, "timer_speed": timer_speed}
+        script = SCRIPTS / "pico.py"
+        self._command = [self._micropython, "-X", f"heapsize={heap}", script, self.folder]
+        setup = {
+            "outside": outside or {},
+            "cut_in": cut_in,
+            "timer_speed": timer_speed,
+            "chip": chip,
+        }
         self._thread = threading.Thread(target=self._live, args=[setup], daemon=True)
         self._thread.start()
         return self

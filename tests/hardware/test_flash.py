@@ -92,8 +92,37 @@ def test_an_upgrade_fits_beside_a_full_journal(pico, install, pack):
 
 def test_a_full_board_says_so(blank, install):
     fill(blank, spare_blocks=15)
-    with pytest.raises(Failure, match="flash is full"):
+    before = blank.flash()
+    with pytest.raises(Failure, match=r"flash is full: it lacks \d+ KB.*mpremote rm"):
         install(blank.power_on())
+    assert blank.flash() == before
+
+
+def test_a_rig_file_for_another_board_changes_nothing(blank, install):
+    blank.power_on().wait_for("repl")
+    before = blank.flash()
+    iono = recipe(board__model="iono-rp", output__alarm=None)
+    with pytest.raises(Failure, match="iono-rp, but this board has an RP2350"):
+        install(blank.power_on(chip="RP2350"), iono)
+    assert blank.flash() == before
+
+
+def test_an_upgrade_is_judged_by_the_settings_that_the_rig_keeps(pico, install):
+    with pico.power_on(RUNNING, chip="RP2350").rig() as rig:
+        assert (rig.board().chip, rig.board().files_kb) == (2350, 1408)
+        rig.push(rigfile.loads(recipe(board__model="rp2350-eth-8di-8ro")).settings)
+    with pytest.raises(Failure, match=r"has an RP2040(.|\n)*own settings.*--replace-settings"):
+        install(pico.power_on())
+    assert "runs on" in install(pico.power_on(RUNNING), replace_settings=True)
+
+
+def test_a_small_file_system_is_refused_and_that_of_a_pico_w_is_warned_of(blank, install):
+    (blank.folder / "flash").write_bytes(b"\xff" * 256 * 1024)
+    with pytest.raises(Failure, match="file system has 256 KB"):
+        install(blank.power_on())
+    blank.power_off()
+    (blank.folder / "flash").write_bytes(b"\xff" * 848 * 1024)
+    assert "journal holds about 115 days" in install(blank.power_on(RUNNING))
 
 
 def test_a_firmware_that_does_not_start_is_not_confirmed(pico, install, pack):

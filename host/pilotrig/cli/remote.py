@@ -1,6 +1,7 @@
 """`status`, `push`, `pull` and `diff`: a word with one rig."""
 
 import json
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -46,6 +47,7 @@ def push(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
 ) -> None:
     """Show what a rig file would change, then send it."""
+    from pilotrig.fit import check as fit
     from pilotrig.link.client import SAFE_MODE, connect
     from pilotrig.tables import rigfile
 
@@ -56,6 +58,8 @@ def push(
         if not _compare(rig, described.settings) and not before.flags & SAFE_MODE:
             print(f"The rig has the settings of {file} already.")
             return
+        for warning in fit.check(rig.board(), described.settings):
+            print(f"warning: {warning}", file=sys.stderr)
         if not yes:
             rig.line.close()  # the logger may have the port while a person thinks
             _ask("Send these settings?")

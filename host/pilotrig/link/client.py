@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from pilotrig.errors import Failure
+from pilotrig.fit import check as fit
 from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
 from rigfw.journal.records import LONGEST, measure, number_of
@@ -69,6 +70,11 @@ class Client:
                 f"than this pilotrig knows ({registers.MAP_VERSION}). Check --unit, or upgrade"
             )
         return info
+
+    def board(self) -> fit.Board | None:
+        """None for a rig that does not say: a virtual one, or one that runs 0.1."""
+        board = fit.Board(*self.inputs(*(field.name for field in fields(fit.Board))))
+        return board if board.chip else None
 
     def inputs(self, *names: str) -> list[int]:
         """Input registers by name, in one read."""
@@ -135,6 +141,7 @@ class Client:
 
     def push(self, settings: Settings) -> None:
         """Stage, commit and read back. The rig takes them whole or not at all."""
+        fit.check(self.board(), settings)
         data = document.dumps(settings)
         for offset in range(0, len(data), STAGE_BYTES):
             part = data[offset : offset + STAGE_BYTES]

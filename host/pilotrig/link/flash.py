@@ -18,10 +18,12 @@ from rich.console import Console
 from rich.progress import Progress
 
 from pilotrig.errors import BadInput, Failure
+from pilotrig.fit import check as fit
+from pilotrig.fit.needs import OLDEST_MICROPYTHON
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
 from pilotrig.link.flash_image import PACK, firmware_files
-from pilotrig.link.flash_repl import HELPERS, Port, Repl, enter_maintenance
+from pilotrig.link.flash_repl import HELPERS, MAKE_ROOM, Port, Repl, enter_maintenance
 from pilotrig.link.line import Line, NoAnswer
 from pilotrig.link.usb import UsbTransport
 from pilotrig.link.wording import changes_text
@@ -34,7 +36,6 @@ from rigfw.settings.stored import StoredSettings
 if TYPE_CHECKING:
     from rigfw.settings.table import Settings
 
-OLDEST_MICROPYTHON = (1, 24)
 GET_MICROPYTHON = "hold BOOTSEL, plug it in, and copy a .uf2 from micropython.org/download onto it"
 STALE = ("rigfw", "boot.py.new", "main.py.new", PACK + ".new")  # a loose copy; a flash cut short
 BLOCK_BYTES = 4096
@@ -80,25 +81,31 @@ def flash(job: Job, port_name: str, say: Say = print) -> None:
 
 def _install(repl: Repl, job: Job, say: Say) -> Settings:
     """Returns the settings that the rig now has."""
-    files = firmware_files(_check_micropython(repl, say))
+    board, mpy = _identify(repl, say)
     store = StoredSettings(cast(Any, repl))  # it only reads and writes
     present = _present_settings(store, job)
-    _tidy(repl, say)
-    _copy(repl, files, say)
     settings = present
     if not present or job.replace_settings:
         settings = dict(job.settings)
         document.keep_console_only(settings, present)
+    warnings = _check_fit(board, settings, job, own=settings is present)
+    files = firmware_files(mpy)
+    changed = {name: data for name, data in files.items() if not repl.holds(name, data)}
+    _check_room(repl, changed)
+    _tidy(repl, say)
+    _copy(repl, changed, say)
     pins = json.dumps(boot_record(settings)).encode()
     repl.write(BOOT_RECORD, pins)
     if settings != present:
         store.save(settings)
     say(_what_became_of_settings(job, present))
+    for warning in warnings:
+        say(f"Warning: {warning}.")
     return settings
 
 
-def _check_micropython(repl: Repl, say: Say) -> tuple[int, int]:
-    """Returns the version of the .mpy files that it loads."""
+def _identify(repl: Repl, say: Say) -> tuple[fit.Board, tuple[int, int]]:
+    """Returns the board, and the version of the .mpy files that it loads."""
     repl.run("import sys")
     name, version, mpy, machine = repl.value(
         "[getattr(sys.implementation, key, 0) for key in ('name', 'version', '_mpy', '_machine')]"
@@ -110,8 +117,35 @@ def _check_micropython(repl: Repl, say: Say) -> tuple[int, int]:
     repl.run(HELPERS)
     if not repl.value("_is_rp2()"):
         raise Failure(f"the board is a {machine}, and pilotrig needs an RP2040 or an RP2350")
-    say(f"Found {found} on {machine}.")
-    return mpy & 0xFF, mpy >> 8 & 3
+    machine, heap_bytes, file_bytes = repl.value("_facts()")
+    chip = 2350 if "RP2350" in machine else 2040
+    board = fit.Board(chip, 100 * version[0] + version[1], heap_bytes // 1024, file_bytes // 1024)
+    say(f"Found {found} on {machine}: {board.heap_kb} KB of heap, {board.files_kb} KB for files.")
+    return board, (mpy & 0xFF, mpy >> 8 & 3)
+
+
+def _check_fit(board: fit.Board, settings: Settings, job: Job, own: bool) -> list[str]:
+    try:
+        return fit.check(board, settings)
+    except fit.DoesNotFit as refusal:
+        if not own or settings == job.settings:
+            raise
+        raise fit.DoesNotFit(
+            f"{refusal}\nThose are the rig's own settings, which an upgrade keeps. "
+            f"--replace-settings gives it those of {job.file} instead."
+        ) from None
+
+
+def _check_room(repl: Repl, files: dict[str, bytes]) -> None:
+    """The stale files can go, and at need the old firmware."""
+    room = repl.value(f"os.statvfs('/')[3] + sum(map(_blocks, {[*STALE, PACK]!r}))")
+    if room < _blocks_for(files):
+        short_kb = (_blocks_for(files) - room) * BLOCK_BYTES // 1024
+        raise Failure(f"the board's flash is full: it lacks {short_kb} KB. {MAKE_ROOM}")
+
+
+def _blocks_for(files: dict[str, bytes]) -> int:
+    return sum(map(len, files.values())) // BLOCK_BYTES + SPARE_BLOCKS
 
 
 def _present_settings(store: StoredSettings, job: Job) -> Settings:
@@ -144,10 +178,8 @@ def _tidy(repl: Repl, say: Say) -> None:
 
 
 def _copy(repl: Repl, files: dict[str, bytes], say: Say) -> None:
-    changed = [name for name, data in files.items() if not repl.holds(name, data)]
-    size = sum(len(files[name]) for name in changed)
-    free_blocks = repl.value("os.statvfs('/')[3]")
-    if PACK in changed and free_blocks < size // BLOCK_BYTES + SPARE_BLOCKS:
+    changed, size = list(files), sum(map(len, files.values()))
+    if PACK in files and repl.value("os.statvfs('/')[3]") < _blocks_for(files):
         _remove_old_pack(repl, say)
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:

@@ -21,11 +21,15 @@ CHUNK_BYTES = 6144
 # Ctrl-C and Ctrl-B bring any program but ours to the plain REPL; the word brings ours there.
 KNOCK = b"\x03\x02maintenance\r"
 KNOCKS = 10  # in one time-out; a knock that comes too soon cancels the one before
+MAKE_ROOM = (
+    "In maintenance, remove the files that are not pilotrig's (`mpremote ls`, `mpremote rm`), "
+    "and flash again"
+)
 
 # These run on the board.
 RESTART = "import machine, micropython; micropython.kbd_intr(-1); print('!'); machine.reset()"
 HELPERS = """
-import binascii, hashlib, machine, os, sys
+import binascii, gc, hashlib, machine, os, sys
 way_back = globals().get("way_back")
 def _stay():
     if way_back:
@@ -55,6 +59,17 @@ def _remove(name):
         os.rmdir(name)
     else:
         os.remove(name)
+def _blocks(name):
+    try:
+        stat = os.stat(name)
+    except OSError:
+        return 0
+    if stat[0] & 0x4000:
+        return sum(_blocks(name + "/" + inner) for inner in os.listdir(name))
+    return stat[6] // 4096
+def _facts():
+    files = os.statvfs("/")
+    return os.uname().machine, gc.mem_free() + gc.mem_alloc(), files[1] * files[2]
 def _is_rp2():
     try:
         import rp2
@@ -137,10 +152,7 @@ class Repl:
         if error:
             problem = error.decode(errors="replace").strip().splitlines()[-1]
             if problem.endswith((f" {errno.ENOSPC}", "ENOSPC")):
-                raise Failure(
-                    "the board's flash is full. In maintenance, remove the files that are not "
-                    "pilotrig's (`mpremote ls`, `mpremote rm`), and flash again"
-                )
+                raise Failure(f"the board's flash is full. {MAKE_ROOM}")
             raise Failure(f"the board answered {problem}; flash again")
         return str(printed.decode())
 

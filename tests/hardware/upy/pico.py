@@ -13,13 +13,14 @@ import time
 import machine
 import vfs
 
-BLOCK, BLOCKS = 4096, 352
+BLOCK = 4096
 POWER_CUT = 4  # exit status
 
 
 class Chip:
     def __init__(self, path, cut_in):
         self.file = open(path, "r+b")  # noqa: SIM115
+        self.blocks = self.file.seek(0, 2) // BLOCK
         self.cut_in = cut_in
 
     def readblocks(self, block, buffer, offset=0):
@@ -37,7 +38,7 @@ class Chip:
     def ioctl(self, request, argument):
         if request == 6:
             self.writeblocks(argument, b"\xff" * BLOCK)
-        return {4: BLOCKS, 5: BLOCK}.get(request, 0)
+        return {4: self.blocks, 5: BLOCK}.get(request, 0)
 
 
 def mount(chip):
@@ -102,6 +103,7 @@ with open(folder + "/setup.json") as file:
 events = open(folder + "/events", "a")  # noqa: SIM115
 machine.watchers.append(lambda event: events.write(json.dumps(event) + "\n"))
 machine.outside.update({int(pin): level for pin, level in setup["outside"].items()})
+machine.chip = setup["chip"]
 machine.cause = machine.PWRON_RESET if setup["power_on"] else machine.WDT_RESET
 sys.modules["rp2"] = machine
 sys.path[:] = [""]
