@@ -3,11 +3,15 @@
 `python -m tests.release.promises` adds today's lines to promised.txt. It never takes one away.
 """
 
+import inspect
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import typer
 
+import pilotrig
 from pilotrig.cli import app
+from pilotrig.store.database import open_database
 from pilotrig.tables.rigfile import recipe_names
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
@@ -43,6 +47,30 @@ def promises():
     yield from (f"console {entry[0]}" for entry in COMMANDS)
     yield from (f"recipe {name}" for name in recipe_names())
     yield from _flags("pilotrig", typer.main.get_command(app))
+    yield from _views()
+    yield from _api()
+
+
+def _views():
+    with TemporaryDirectory() as folder, open_database(Path(folder, "new.db"), True) as database:
+        for view, column in database.rows(
+            "SELECT v.name, c.name FROM sqlite_master v, pragma_table_info(v.name) c"
+            " WHERE v.type = 'view'"
+        ):
+            yield f"view {view} has {column}"
+
+
+def _api():
+    for name in pilotrig.__all__:
+        yield f"python pilotrig.{name}"
+        thing = getattr(pilotrig, name)
+        members = vars(thing).values() if inspect.isclass(thing) else [thing]
+        for function in filter(inspect.isfunction, members):
+            if not function.__name__.startswith("_"):
+                for at, each in enumerate(inspect.signature(function).parameters.values()):
+                    place = "by name" if each.kind == each.KEYWORD_ONLY else f"at {at}"
+                    bare = each.replace(annotation=each.empty)
+                    yield f"python {function.__qualname__} takes {bare} {place}"
 
 
 def _settings():

@@ -10,7 +10,6 @@ import typer
 from pilotrig.cli.common import AsJson, File
 from pilotrig.cli.reading import with_reading
 from pilotrig.errors import BadInput, require_extra
-from pilotrig.plural import counted
 from pilotrig.tables.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -19,8 +18,6 @@ if TYPE_CHECKING:
     from pilotrig.sim.simulate import Simulation
 
 app = typer.Typer()
-
-MOST_DAYS = 36_500
 
 InflowFile = Annotated[
     Path | None,
@@ -114,6 +111,8 @@ def compare(
 
 
 def _check_days(days: float | None) -> None:
+    from pilotrig.sim.simulate import MOST_DAYS
+
     if days is not None and not 0.001 <= days <= MOST_DAYS:
         raise BadInput(f"--days takes 0.001 to {MOST_DAYS}, not {days:g}")
 
@@ -144,13 +143,8 @@ def _run(simulation: "Simulation", days: float | None, label: str) -> "Figures":
     from rich.markup import escape
     from rich.progress import Progress
 
-    if idle := ", ".join(simulation.plant.layout.idle_outputs()):
-        problem = f"the plant takes no notice of {idle}; say what each does in [plant.output]"
-        print(f"warning: {label}: {problem}", file=sys.stderr)
-    series = simulation.plant.source.series
-    if series and days and days > series.days:
-        length = counted(round(series.days, 2), "day")
-        print(f"note: the inflow ends after {length}, and repeats", file=sys.stderr)
+    for kind, remark in simulation.remarks(days):
+        print(f"{kind}: {label}: {remark}", file=sys.stderr)
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(escape(label), total=days or simulation.usual_days)

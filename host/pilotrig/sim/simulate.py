@@ -1,10 +1,11 @@
 """A season at full speed: the firmware's own controller on the plant, from event to event."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from pilotrig.analysis.costs import costs
 from pilotrig.analysis.inflow import Inflow
 from pilotrig.analysis.site import site_of
+from pilotrig.plural import counted
 from pilotrig.sim.figures import Figures, Season, Tally, figures, tally
 from pilotrig.sim.logbook import Logbook
 from pilotrig.sim.plant import Plant
@@ -16,6 +17,7 @@ from rigfw.journal.records import RECORDS
 from rigfw.settings.table import Settings
 
 USUAL_DAYS = 30  # where no series gives the length
+MOST_DAYS = 36_500
 EARNED_UL = RECORDS["batch"][1].split().index("carbon_earned_ul")
 
 
@@ -46,6 +48,16 @@ class Simulation:
     def usual_days(self) -> float:
         series = self.plant.source.series
         return series.days if series else USUAL_DAYS
+
+    def remarks(self, days: float | None) -> Iterator[tuple[str, str]]:
+        """What to tell before a run of that length: "warning" or "note", and the text."""
+        if idle := ", ".join(self.plant.layout.idle_outputs()):
+            problem = f"the plant takes no notice of {idle}; say what each does in [plant.output]"
+            yield "warning", problem
+        series = self.plant.source.series
+        if series and days and days > series.days:
+            length = counted(round(series.days, 2), "day")
+            yield "note", f"the inflow ends after {length}, and repeats"
 
     def run(self, days: float | None = None, on_day: Callable[[], object] | None = None) -> Season:
         """Run to that many days from the start, by default to the end of the inflow."""

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any, Self
 
 from pilotrig.errors import BadInput, Failure
-from pilotrig.store import schema
+from pilotrig.store import schema, views
 from pilotrig.store.quality import quality_of
 
 PATIENCE_S = 30  # with another process that is writing
@@ -118,7 +118,7 @@ def open_database(path: str | Path, create: bool = False, readonly: bool = False
         raise BadInput(f"the folder {path.parent} does not exist; make it first")
     database = Database(path, _connect(path, readonly))
     try:
-        if _version(database, create) < len(schema.MIGRATIONS):
+        if _version(database, create) < len(schema.MIGRATIONS) or _stale_views(database):
             (_migrate_for_reading if readonly else _migrate)(database, create)
         database.run("PRAGMA foreign_keys = ON")
         database.run(f"PRAGMA query_only = {int(readonly)}")
@@ -165,6 +165,9 @@ def _migrate(database: Database, may_be_blank: bool) -> None:
         for migration in schema.MIGRATIONS[_version(database, may_be_blank) :]:
             for statement in migration.split(";\n"):
                 database.run(statement)
+        for name in _stale_views(database):
+            database.run(f"DROP VIEW IF EXISTS {name}")
+            database.run(views.definitions()[name])
         database.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
         database.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
 
@@ -177,6 +180,11 @@ def _migrate_for_reading(database: Database, may_be_blank: bool) -> None:
         database.go_on_with_a_copy()
         _migrate(database, may_be_blank)
     database.run(f"PRAGMA busy_timeout = {PATIENCE_S * 1000}")
+
+
+def _stale_views(database: Database) -> list[str]:
+    stored = dict(database.rows("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
+    return [name for name, sql in views.definitions().items() if stored.get(name) != sql]
 
 
 def _version(database: Database, may_be_blank: bool) -> int:

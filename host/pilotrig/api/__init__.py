@@ -1,0 +1,1 @@
+"""The Python API. Its users take the names from `pilotrig` itself."""
