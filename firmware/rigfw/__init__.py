@@ -1,6 +1,11 @@
 """The pilotrig firmware. It runs on MicroPython 1.24 or later, and on CPython for the host."""
 
-__version__ = "0.1.0"
+import sys
+
+__version__ = "0.2.0"
 
 # MicroPython has no `typing`. Names needed only for annotations are imported under this flag.
 TYPE_CHECKING = False
+
+if sys.implementation.name != "micropython":
+    __import__("rigfw.old_paths")

@@ -26,7 +26,7 @@ TABLES = (
     "modbus.window",
     "settings.dosing",
     "settings.sensing",
-    "status",
+    "modbus.status",
 )
 # Work in hand holds on to these, so to drop them then would only load a second copy.
 SPARE = (
@@ -36,9 +36,9 @@ SPARE = (
     "settings.check",
     "settings.document",
     "settings.table",
-    "text",
+    "base.text",
 )
-SHELL = ("door", "terminal", "shell", "table")  # and to these of the console
+SHELL = ("port", "terminal", "shell", "table")  # and to these of the console
 ROOM_BYTES = 30_000  # to be had before each load; the largest kind takes most of it
 GARBAGE_BYTES = 12_000  # so much may be taken between two collections
 
@@ -72,7 +72,7 @@ def release(name: str) -> None:
 
 
 def release_console() -> None:
-    _release_package("console", ("door",))
+    _release_package("console", ("port",))
 
 
 def release_spares() -> None:

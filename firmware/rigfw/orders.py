@@ -4,10 +4,10 @@ A refused order raises ValueError, whose message says why and what to do, and ch
 """
 
 from rigfw import TYPE_CHECKING, lazy
-from rigfw.clock import EARLIEST, LATEST
+from rigfw.base.clock import EARLIEST, LATEST
+from rigfw.base.text import decimal, did_you_mean
 from rigfw.control.block import MINUTE
 from rigfw.control.outputs import MANUAL, MODES
-from rigfw.text import decimal, did_you_mean
 
 if TYPE_CHECKING:
     from rigfw.rig import Rig

@@ -1,18 +1,19 @@
 """The scan: read the inputs, step control, write the outputs, then serve the rest in slices."""
 
-from rigfw import TYPE_CHECKING, __version__, lastwords, lazy
-from rigfw.clock import EARLIEST, TICKS_MASK, Clock
-from rigfw.console.door import Door
+from rigfw import TYPE_CHECKING, __version__, lazy
+from rigfw.base.clock import EARLIEST, TICKS_MASK, Clock
+from rigfw.console.port import ConsolePort
 from rigfw.control.block import IDLE
 from rigfw.control.controller import Controller
 from rigfw.journal.recorder import Recorder
 from rigfw.journal.ring import Journal
-from rigfw.keeper import Keeper
 from rigfw.modbus.rtu import RtuPort
 from rigfw.modbus.server import Server
 from rigfw.settings.sections import named, section_or_defaults
 from rigfw.settings.stored import StoredSettings
-from rigfw.state import StoredState
+from rigfw.storage import stop_cause
+from rigfw.storage.state import StoredState
+from rigfw.storage.writer import FlashWriter
 
 if TYPE_CHECKING:
     from rigfw.field.service import Field
@@ -49,9 +50,9 @@ class Rig:
         self.field: Field | None = None
         self.longest_scan_ms = 0
         self.battery_trusted = True  # not after it has refused to be set
-        self._keeper = Keeper(self, stored)
+        self._writer = FlashWriter(self, stored)
         self.bus = RtuPort(hardware, self.server)
-        self._console = Door(self)
+        self._console = ConsolePort(self)
         self._scanned = self._stepped = self._flash_free = hardware.ticks_ms()
         self._closed = -1
         self._due_ms = 0
@@ -142,13 +143,13 @@ class Rig:
         self._part %= PARTS  # the keeper has the last turn of each round
         if self._stale:
             idle_ms = 0
-        if not self._keeper.has_work():
+        if not self._writer.has_work():
             self._flash_free = now
-            return min(idle_ms, self._keeper.retry_ms)
+            return min(idle_ms, self._writer.retry_ms)
         # A flash write stops interrupts, and the UART would drop bytes: wait for a gap.
         if bus_busy and (now - self._flash_free) & TICKS_MASK < FLASH_PATIENCE_MS:
             return min(idle_ms, FLASH_PATIENCE_MS // 10)
-        self._keeper.work()
+        self._writer.work()
         self._due_ms = 0
         return 0
 
@@ -217,7 +218,7 @@ class Rig:
         if not alarm.active:
             alarm.set(True)
             try:
-                self.recorder.record_unless_storm("error", service, lastwords.traceback_of(error))
+                self.recorder.record_unless_storm("error", service, stop_cause.traceback_of(error))
             except MemoryError:
                 pass  # the alarm stands
 
@@ -255,19 +256,19 @@ class Rig:
         self.server.images.configure()
 
     def _start(self, state_lost: bool) -> None:
-        cause, traceback = lastwords.take(self.hardware.flash)
+        cause, traceback = stop_cause.take(self.hardware.flash)
         cause = cause or self.hardware.reset_cause()
         failed = cause in ("crash", "watchdog")
         if cause != "power":
             self.failed_starts = self.failed_starts + 1 if failed else 0
         self.safe_mode = self.failed_starts >= FAILED_STARTS
-        self._keeper.save_state()  # before anything that could fail again
+        self._writer.save_state()  # before anything that could fail again
         self._read_clock()
         settings, complaint = {}, ""
         try:
             settings = self.stored_settings.load()
         except ValueError as error:
-            complaint = str(error)[: lastwords.LONGEST_TRACEBACK]
+            complaint = str(error)[: stop_cause.LONGEST_TRACEBACK]
         self.tidy()  # so that what is built now lies close together
         self.configure(settings)
         self.recorder.record_unless_storm("boot", cause, __version__)
@@ -279,7 +280,7 @@ class Rig:
         if state_lost:
             for doser in self.controller.dosers:
                 doser.cap.add(doser.cap_ul)
-        self._keeper.finish()
+        self._writer.finish()
         self._scanned = self._stepped = self.hardware.ticks_ms()
         self.server.images.refresh()
 
@@ -290,5 +291,5 @@ class Rig:
         self.hardware.all_off()
         if self.field:
             self.field.all_off()
-        self._keeper.finish()
-        lastwords.leave(self.hardware.flash, cause)
+        self._writer.finish()
+        stop_cause.leave(self.hardware.flash, cause)

@@ -2,7 +2,8 @@
 
 import gc
 
-from rigfw import TYPE_CHECKING, lastwords, lazy
+from rigfw import TYPE_CHECKING, lazy
+from rigfw.storage import stop_cause
 
 if TYPE_CHECKING:
     from rigfw.hardware.interface import Hardware
@@ -28,5 +29,5 @@ def run(hardware: "Hardware") -> None:
                 hardware.rest(idle_ms)
     except (Exception, KeyboardInterrupt) as error:
         hardware.all_off()
-        lastwords.leave(hardware.flash, "crash", lastwords.traceback_of(error))
+        stop_cause.leave(hardware.flash, "crash", stop_cause.traceback_of(error))
         hardware.restart()

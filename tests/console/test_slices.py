@@ -17,7 +17,7 @@ def longest_poll(bench, keys):
     def trace(frame, event, argument):
         nonlocal count
         file = frame.f_code.co_filename
-        if "rigfw" not in file or file.endswith("plain.py"):  # that is machine code on the chip
+        if "rigfw" not in file or file.endswith("_python.py"):  # that is machine code on the chip
             return None
         frame.f_trace_opcodes = True
         count += event == "opcode"

@@ -114,7 +114,7 @@ def test_an_idle_console_gives_its_memory_back_and_forgets_a_half_line(bench):
     bench.type("status\rlog\rget cycle\rmode of")
     assert "rigfw.console.look" in sys.modules
     bench.run(terminal.SLEEP_S * SECOND + MINUTE)
-    assert [name for name in sys.modules if "rigfw.console." in name] == ["rigfw.console.door"]
+    assert [name for name in sys.modules if "rigfw.console." in name] == ["rigfw.console.port"]
     assert "no command f" in bench.type("f\r")
     assert "filling" in bench.type("status\r")
 

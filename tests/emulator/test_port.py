@@ -5,7 +5,7 @@ import ast
 import pytest
 
 from pilotrig.link.flash_repl import KNOCK
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from tests.emulator import cable
 from tests.emulator.pico import Pico
 from tests.support.bench import recipe
@@ -53,7 +53,10 @@ def test_the_drivers_work_on_the_real_port(pico):
     direction_pin_covers_the_frame(pico)
     signals_are_read_and_written(pico)
     usb_never_waits_or_allocates(pico)
-    assert type_in(pico, "import rigfw.fast, rigfw.viper as v; rigfw.fast.crc16 is v.crc16")
+    assert type_in(
+        pico,
+        "from rigfw.base import byteops as b, byteops_viper as v; b.crc16 is v.crc16",
+    )
 
 
 def direction_pin_covers_the_frame(pico):

@@ -2,7 +2,7 @@
 
 from pilotrig.sim.devices import Devices
 from pilotrig.tables import rigfile
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from rigfw.control.controller import Controller
 from rigfw.control.readings import QUALITIES
 from rigfw.field.service import Field

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pilotrig.sim.flash import MemoryFlash
+from rigfw.base.byteops_python import crc16
 from rigfw.journal import ring, segments
 from rigfw.journal.records import Record, frame, number_of, pack_fields
 from rigfw.journal.ring import Journal
-from rigfw.plain import crc16
 from tests.support.bench import read_journal
 from tests.support.flashes import FailingFlash
 

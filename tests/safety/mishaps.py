@@ -3,7 +3,7 @@
 import contextlib
 import struct
 
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from rigfw.modbus import registers
 from rigfw.settings.check import SettingsError
 from rigfw.settings.table import Number

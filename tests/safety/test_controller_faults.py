@@ -3,9 +3,9 @@
 import pytest
 
 from pilotrig.sim.board import Reset
-from rigfw import lastwords
 from rigfw.control.cycle import Cycle
 from rigfw.run import run
+from rigfw.storage import stop_cause
 from tests.support.bench import DAY, HOUR, MINUTE, Bench, recipe
 from tests.support.flashes import FailingFlash
 from tests.support.modbus import input_value, read
@@ -165,7 +165,7 @@ def test_with_its_state_lost_it_takes_the_daily_cap_as_spent(bench):
 
 
 def test_garbled_last_words_do_not_stop_the_start(bench):
-    bench.flash.files[lastwords.FILE] = b"\xff\xfe"
+    bench.flash.files[stop_cause.FILE] = b"\xff\xfe"
     bench.power_cut()
     assert bench.records("boot")[-1].fields["cause"] == "power"
 

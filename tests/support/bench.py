@@ -7,9 +7,9 @@ from pilotrig.sim.board import Reset, VirtualBoard
 from pilotrig.sim.flash import MemoryFlash
 from pilotrig.sim.plant import Plant
 from pilotrig.tables import rigfile
+from rigfw.base.byteops_python import crc16
 from rigfw.control.block import PHASES
 from rigfw.journal.records import Record, measure
-from rigfw.plain import crc16
 from rigfw.rig import Rig
 from rigfw.settings.check import validate
 from rigfw.settings.stored import StoredSettings

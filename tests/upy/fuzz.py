@@ -12,7 +12,7 @@ from ram_flash import RamFlash
 from tank_board import TankBoard
 
 from rigfw import lazy
-from rigfw.fast import crc16
+from rigfw.base.byteops import crc16
 from rigfw.rig import Rig
 from rigfw.settings import document
 from rigfw.settings.stored import StoredSettings

@@ -10,7 +10,7 @@ from micropython import heap_lock, heap_unlock
 from ram_flash import RamFlash
 from tank_board import MASK, NoPort, TankBoard
 
-from rigfw.fast import copy, crc16
+from rigfw.base.byteops import copy, crc16
 from rigfw.rig import Rig
 from rigfw.settings import document
 from rigfw.settings.stored import StoredSettings

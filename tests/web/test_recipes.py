@@ -11,8 +11,8 @@ from pilotrig.web.drawing import drawing
 from pilotrig.web.live import Live
 from pilotrig.web.page import render
 from pilotrig.web.trends import trends
+from rigfw.modbus.status import status
 from rigfw.settings import document
-from rigfw.status import status
 from tests.support.bench import MINUTE, Bench, read_journal, recipe
 
 

@@ -1,10 +1,10 @@
 """Commands that tell the rig to do something. The checks and the journal are in `orders`."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal
 from rigfw.console.amounts import millionths
 from rigfw.console.shell import SOURCE, mode_of
 from rigfw.control.outputs import MODES
-from rigfw.text import decimal
 
 if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal

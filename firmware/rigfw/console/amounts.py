@@ -1,6 +1,6 @@
 """Numbers as people type them: with a decimal comma, and with or without a unit."""
 
-from rigfw.text import decimal
+from rigfw.base.text import decimal
 
 MILLION = 1_000_000
 

@@ -1,12 +1,12 @@
 """The `calibrate` command: a dosing pump, the batch volume, or a 4-20 mA input."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal, did_you_mean
 from rigfw.console.amounts import millionths
 from rigfw.console.dialog import Dialog, Stopped
 from rigfw.console.terminal import MORE
 from rigfw.console.tune import change
 from rigfw.control.block import HOUR, MINUTE
-from rigfw.text import decimal, did_you_mean
 
 if TYPE_CHECKING:
     from typing import Any

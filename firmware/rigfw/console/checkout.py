@@ -1,9 +1,9 @@
 """The `selftest` command: someone moves each switch and watches each output, and it is noted."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import did_you_mean
 from rigfw.console.dialog import Dialog
 from rigfw.console.look import sensor_text, terminal_of
-from rigfw.text import did_you_mean
 
 if TYPE_CHECKING:
     from rigfw.console.dialog import Step

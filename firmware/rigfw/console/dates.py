@@ -1,11 +1,11 @@
 """The `time` command, and a calendar: MicroPython's own has an epoch that differs between ports."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import duration
 from rigfw.console.shell import SOURCE
-from rigfw.text import duration
 
 if TYPE_CHECKING:
-    from rigfw.clock import Clock
+    from rigfw.base.clock import Clock
     from rigfw.console.terminal import Lines, Terminal
 
 DAY_S = 86400

@@ -1,12 +1,12 @@
 """The `log` command: the newest records of the journal, in words."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import stamp, time_of_day
 from rigfw.console.terminal import MORE
 from rigfw.control.alarm_table import ALARMS
 from rigfw.journal import segments
 from rigfw.journal.records import RECORDS, Record, parse_layout
-from rigfw.text import decimal, did_you_mean, duration
 
 if TYPE_CHECKING:
     from collections.abc import Generator

@@ -1,12 +1,12 @@
 """Commands that only show the rig."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import now_text
 from rigfw.console.shell import mode_of
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
 from rigfw.control.block import HOUR, PHASES
-from rigfw.text import decimal, did_you_mean, duration
 
 if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal

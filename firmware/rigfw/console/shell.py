@@ -1,10 +1,10 @@
 """Turns a typed line into a command, and what that yields into lines that any terminal shows."""
 
 from rigfw import TYPE_CHECKING, lazy
+from rigfw.base.text import did_you_mean
 from rigfw.console.table import ALIASES, COMMANDS
 from rigfw.console.terminal import MORE
 from rigfw.control.outputs import AUTO, MODES
-from rigfw.text import did_you_mean
 
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator

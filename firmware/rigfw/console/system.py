@@ -5,12 +5,12 @@ import sys
 from binascii import hexlify, unhexlify
 
 from rigfw import TYPE_CHECKING, __version__
-from rigfw.clock import TICKS_MASK
+from rigfw.base.byteops import crc16
+from rigfw.base.clock import TICKS_MASK
+from rigfw.base.text import duration
 from rigfw.console.shell import SOURCE, find
 from rigfw.console.table import COMMANDS
 from rigfw.console.terminal import MORE
-from rigfw.fast import crc16
-from rigfw.text import duration
 
 if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal

@@ -5,7 +5,7 @@ the output never piles up.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 
 if TYPE_CHECKING:
     from collections.abc import Generator

@@ -1,12 +1,12 @@
 """Reading and changing settings."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal
 from rigfw.console.amounts import in_unit, millionths
 from rigfw.console.shell import SOURCE, suggest
 from rigfw.console.terminal import MORE
 from rigfw.settings.check import validate
 from rigfw.settings.sections import in_order, kind_of
-from rigfw.text import decimal
 
 if TYPE_CHECKING:
     from collections.abc import Generator

@@ -10,7 +10,7 @@ from rigfw.control.block import PHASES
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from rigfw.clock import Clock
+    from rigfw.base.clock import Clock
     from rigfw.console.terminal import Lines, Terminal
     from rigfw.rig import Rig
 

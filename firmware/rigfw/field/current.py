@@ -1,7 +1,7 @@
 """A transmitter on a 4-20 mA loop."""
 
+from rigfw.base.text import decimal
 from rigfw.field.task import Wired
-from rigfw.text import decimal
 
 ZERO_UA, SPAN_UA = 4000, 16000
 LEAST_UA, MOST_UA = 3600, 21000  # at these and beyond, a transmitter reports failure (NAMUR NE 43)

@@ -1,6 +1,6 @@
 """A flow meter with a pulse output. The reading is the mean flow since the last one."""
 
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from rigfw.control.block import HOUR
 from rigfw.field.task import Wired
 

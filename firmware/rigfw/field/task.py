@@ -1,7 +1,7 @@
 """What sensors and modules have in common: something to do from time to time."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 
 if TYPE_CHECKING:
     from collections.abc import Callable

@@ -3,14 +3,14 @@
 from binascii import crc32
 
 from rigfw import TYPE_CHECKING
-from rigfw.allowance import Allowance
+from rigfw.base.allowance import Allowance
 from rigfw.journal.records import layout_text, pack_fields
 
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from rigfw.clock import Clock
+    from rigfw.base.clock import Clock
     from rigfw.control.alarms import Alarm
     from rigfw.control.controller import Controller
     from rigfw.journal.records import Stamp

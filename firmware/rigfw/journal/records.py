@@ -10,8 +10,8 @@ A later version may add kinds, and fields at the end of one. It never changes th
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.fast import crc16
-from rigfw.packing import Unpacker, put_count, put_number, put_text
+from rigfw.base.byteops import crc16
+from rigfw.base.packing import Unpacker, put_count, put_number, put_text
 
 if TYPE_CHECKING:
     from collections.abc import Iterable

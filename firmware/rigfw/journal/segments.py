@@ -7,7 +7,7 @@ records. Its first record is a layout, so it keeps its meaning when older files 
 import struct
 
 from rigfw import TYPE_CHECKING
-from rigfw.fast import crc16
+from rigfw.base.byteops import crc16
 from rigfw.journal.records import FORMAT, LONGEST, measure, number_of
 
 if TYPE_CHECKING:

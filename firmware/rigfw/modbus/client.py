@@ -5,8 +5,8 @@ heard. Noise, an adapter's echo and another unit's late reply around it do not m
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.clock import TICKS_MASK
-from rigfw.fast import copy, crc16
+from rigfw.base.byteops import copy, crc16
+from rigfw.base.clock import TICKS_MASK
 
 if TYPE_CHECKING:
     from rigfw.hardware.interface import Hardware

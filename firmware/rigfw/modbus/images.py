@@ -3,7 +3,7 @@
 from binascii import crc32
 
 from rigfw import TYPE_CHECKING
-from rigfw.fast import copy
+from rigfw.base.byteops import copy
 from rigfw.modbus.registers import CHANNELS, HOLDING_COUNT, INPUT_COUNT, SENSORS, SWITCH_BITS
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ devices' frames in front of it do not matter, and neither do gaps inside it.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.clock import TICKS_MASK
-from rigfw.fast import copy, crc16
+from rigfw.base.byteops import copy, crc16
+from rigfw.base.clock import TICKS_MASK
 
 if TYPE_CHECKING:
     from rigfw.hardware.interface import Hardware

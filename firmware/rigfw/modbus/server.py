@@ -1,8 +1,8 @@
 """The Modbus application layer: a request PDU in, a reply PDU out."""
 
 from rigfw import TYPE_CHECKING, __version__, lazy
-from rigfw.allowance import Allowance
-from rigfw.fast import copy
+from rigfw.base.allowance import Allowance
+from rigfw.base.byteops import copy
 from rigfw.modbus.codes import (
     DEVICE_FAILURE,
     ILLEGAL_ADDRESS,

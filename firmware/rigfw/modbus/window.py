@@ -8,7 +8,7 @@ from rigfw import TYPE_CHECKING, lazy
 from rigfw.journal.records import layout_text, measure, number_of
 from rigfw.modbus import registers
 from rigfw.modbus.codes import BUSY, ILLEGAL_VALUE, ModbusError
-from rigfw.status import status
+from rigfw.modbus.status import status
 
 if TYPE_CHECKING:
     from rigfw.rig import Rig

@@ -4,7 +4,7 @@ import struct
 from binascii import crc32
 
 from rigfw import TYPE_CHECKING
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from rigfw.control.outputs import MODES
 from rigfw.modbus import registers
 from rigfw.modbus.codes import (
@@ -17,7 +17,7 @@ from rigfw.settings.document import MOST_BYTES
 from rigfw.settings.sections import section_or_defaults
 
 if TYPE_CHECKING:
-    from rigfw.allowance import Allowance
+    from rigfw.base.allowance import Allowance
     from rigfw.rig import Rig
     from rigfw.settings.check import Texts
 

@@ -1,10 +1,10 @@
 """Validation, the same on the host and on the rig. It finds all faults at once."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds import KINDS
 from rigfw.settings.sections import in_order, kind_of, named, own_name
 from rigfw.settings.table import NAME_RULE, is_name
-from rigfw.text import did_you_mean
 
 if TYPE_CHECKING:
     from collections.abc import Iterable

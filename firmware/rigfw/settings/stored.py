@@ -1,7 +1,7 @@
 """The settings on flash, kept twice."""
 
 from rigfw import TYPE_CHECKING, lazy
-from rigfw.twin import HEAD_BYTES, Twin
+from rigfw.base.mirrored import HEAD_BYTES, MirroredFile
 
 if TYPE_CHECKING:
     from rigfw.hardware.interface import Flash
@@ -15,7 +15,7 @@ class StoredSettings:
     large settings have been checked, the heap may have no hole of their size."""
 
     def __init__(self, flash: "Flash") -> None:
-        self._twin = Twin(flash, "settings")
+        self._file = MirroredFile(flash, "settings")
         self._in_use, self._spare = bytearray(), bytearray()
         self.document = memoryview(b"")  # as last loaded or saved
 
@@ -23,14 +23,14 @@ class StoredSettings:
         """The stored settings, or {} on a blank rig. SettingsError if they cannot be used."""
         from rigfw.settings import document
 
-        data = self._twin.load()
+        data = self._file.load()
         if data is None:
             return {}
         copy = self._put_together([data])
         self._in_use = bytearray(len(self._spare))
         settings = document.loads(data)
         self._adopt(copy)
-        if not self._twin.alike:
+        if not self._file.alike:
             self._mirror(copy)
         return settings
 
@@ -43,7 +43,7 @@ class StoredSettings:
             raise ValueError("the settings are longer than %d bytes" % document.MOST_BYTES)
         copy = self._put_together(pieces)
         lazy.collect()
-        self._twin.save_in_place(copy)
+        self._file.save_in_place(copy)
         self._adopt(copy)
         self._mirror(copy)
 
@@ -68,6 +68,6 @@ class StoredSettings:
     def _mirror(self, copy: memoryview) -> None:
         lazy.pause()
         try:
-            self._twin.save_in_place(copy)
+            self._file.save_in_place(copy)
         except (OSError, MemoryError):
             pass  # one good copy stands, and the next start tries again

@@ -6,7 +6,7 @@ two decimals is 3070, and that is also what its holding register shows.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.text import decimal, did_you_mean
+from rigfw.base.text import decimal, did_you_mean
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator

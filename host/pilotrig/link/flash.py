@@ -27,11 +27,12 @@ from pilotrig.link.flash_repl import HELPERS, MAKE_ROOM, Port, Repl, enter_maint
 from pilotrig.link.line import Line, NoAnswer
 from pilotrig.link.usb import UsbTransport
 from pilotrig.link.wording import changes_text
-from rigfw import __version__, lastwords
+from rigfw import __version__
 from rigfw.hardware.boards import BOOT_RECORD, boot_record
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError
 from rigfw.settings.stored import StoredSettings
+from rigfw.storage import stop_cause
 
 if TYPE_CHECKING:
     from rigfw.settings.table import Settings
@@ -165,12 +166,12 @@ def _tidy(repl: Repl, say: Say) -> None:
     if "kept" not in names:
         repl.run("os.mkdir('kept')")
     # The restart that follows is no failed start, and it ends safe mode. A traceback is kept.
-    traceback = (repl.value(f"_read({lastwords.FILE!r})") or b"").partition(b"\n")[2]
+    traceback = (repl.value(f"_read({stop_cause.FILE!r})") or b"").partition(b"\n")[2]
     for name in STALE:
         if name in names:
             repl.run(f"_remove({name!r})")
             say(f"Removed the stale {name}.")
-    repl.write(lastwords.FILE, b"maintenance\n" + traceback)
+    repl.write(stop_cause.FILE, b"maintenance\n" + traceback)
     for name in ("boot.py", "main.py"):
         if name in names and not repl.value(f"b'pilotrig' in _read({name!r})"):
             repl.run(f"os.rename('{name}', '{name}.old')")

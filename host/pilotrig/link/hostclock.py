@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from rigfw.clock import EARLIEST, LATEST
+from rigfw.base.clock import EARLIEST, LATEST
 
 TOLERANCE_S = 5
 DRIFT_S = 60  # a battery clock is not ahead by more than this without a reason

@@ -8,7 +8,7 @@ import serial
 from serial.tools import list_ports
 
 from pilotrig.errors import BadInput, Failure
-from rigfw.plain import crc16
+from rigfw.base.byteops_python import crc16
 
 # USB (vendor, product) of stock MicroPython on the RP2040 and RP2350, and of its own vendor id.
 RASPBERRY_PI_MICROPYTHON = (0x2E8A, 0x0005)

@@ -4,7 +4,7 @@ import re
 import time
 from typing import Any
 
-from rigfw.text import duration
+from rigfw.base.text import duration
 
 FULL_LEVEL = 1000
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pilotrig.sim.devices import Devices
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.ports import MemoryPort
-from rigfw.clock import TICKS_MASK
+from rigfw.base.clock import TICKS_MASK
 from rigfw.control.outputs import ON
 from rigfw.hardware.interface import Flash
 from rigfw.settings.sections import named

@@ -7,10 +7,10 @@ import struct
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
-from rigfw.clock import TICKS_MASK
+from rigfw.base.byteops_python import crc16
+from rigfw.base.clock import TICKS_MASK
 from rigfw.control.outputs import ON
 from rigfw.modbus.codes import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION
-from rigfw.plain import crc16
 from rigfw.settings.modules import outputs_on
 from rigfw.settings.sections import named
 from rigfw.settings.sensing import described

@@ -1,8 +1,8 @@
 """What can be made to go wrong in a plant. A fault is written TARGET:KIND."""
 
+from rigfw.base.text import did_you_mean
 from rigfw.settings.sections import named, own_name
 from rigfw.settings.table import Settings
-from rigfw.text import did_you_mean
 
 KINDS = {
     "switch": ("stuck_on", "stuck_off", "chatter", "cut"),

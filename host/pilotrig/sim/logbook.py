@@ -11,14 +11,14 @@ from pilotrig.sim.season import DAY_MS
 from pilotrig.store import append, rigs
 from pilotrig.store.database import Database
 from rigfw import __version__
-from rigfw.clock import Clock
+from rigfw.base.clock import Clock
+from rigfw.base.text import decimal
 from rigfw.control.controller import Controller
 from rigfw.journal.recorder import Recorder
 from rigfw.journal.records import frame
+from rigfw.modbus.status import status
 from rigfw.settings import document
 from rigfw.settings.table import Settings
-from rigfw.status import status
-from rigfw.text import decimal
 
 SOURCE = "simulated"
 LAB_EVERY_D = 7

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from pilotrig.tables.rigfile import Faults, RigFile
+from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds.site import MOST_TANKS
 from rigfw.settings.sections import named
-from rigfw.text import did_you_mean
 
 BIOMASS = ("heterotrophs", "nitrifiers", "anammox")
 CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric")

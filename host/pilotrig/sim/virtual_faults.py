@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pilotrig.errors import BadInput
-from rigfw.text import did_you_mean
+from rigfw.base.text import did_you_mean
 
 CONTROLLER_FAULTS = ("controller:power_cut", "controller:crash", "controller:hang", "clock:dead")
 UNIT_MS = {"s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pilotrig.errors import Failure
 from pilotrig.sim.ports import MemoryPort, Pty
-from rigfw.plain import crc16
+from rigfw.base.byteops_python import crc16
 
 NO_REPLY_S = 0.25  # then the line is free for the next master
 TARGET_SILENT = 0x0B

@@ -7,9 +7,9 @@ from typing import Any
 
 from pilotrig.errors import BadInput
 from pilotrig.store.database import Database
+from rigfw.base.text import did_you_mean
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError
-from rigfw.text import did_you_mean
 
 DEFAULT_NAME = "rig"
 
@@ -20,7 +20,7 @@ class Rig:
     name: str
     simulated: bool
     document: str  # the latest settings document; "" if none was ever read
-    status: dict[str, Any] | None  # as `rigfw.status` gives it
+    status: dict[str, Any] | None  # as `rigfw.modbus.status` gives it
     seen: int | None  # when the status was read, by the host's clock
 
     @property

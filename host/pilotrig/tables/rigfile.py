@@ -9,12 +9,12 @@ from typing import Any
 
 from pilotrig.errors import BadInput
 from pilotrig.tables import tomltext
+from rigfw.base.text import did_you_mean
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError, validate
 from rigfw.settings.kinds import KINDS
 from rigfw.settings.sections import in_order, kind_of
 from rigfw.settings.table import Number, Setting, Settings
-from rigfw.text import did_you_mean
 
 FORMAT = 1
 HOST_ONLY = ("plant", "schedule")

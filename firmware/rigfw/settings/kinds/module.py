@@ -1,8 +1,8 @@
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import did_you_mean
 from rigfw.settings.modules import dosers, outputs_on, stopped_with
 from rigfw.settings.sections import named, own_name
 from rigfw.settings.table import Kind, Number, Setting
-from rigfw.text import did_you_mean
 
 if TYPE_CHECKING:
     from rigfw.settings.table import Faults, Section, Settings

@@ -1,7 +1,7 @@
 from rigfw import TYPE_CHECKING
+from rigfw.base.text import did_you_mean
 from rigfw.settings.sections import named
 from rigfw.settings.table import Choice, Kind, Link, Number, Setting
-from rigfw.text import did_you_mean
 
 if TYPE_CHECKING:
     from rigfw.settings.table import Faults, Section, Settings

@@ -4,8 +4,8 @@ The body is a format count, then for each owner its name, how many numbers it ha
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.packing import Unpacker, put_count, put_number, put_text
-from rigfw.twin import Twin
+from rigfw.base.mirrored import MirroredFile
+from rigfw.base.packing import Unpacker, put_count, put_number, put_text
 
 if TYPE_CHECKING:
     from rigfw.control.controller import State
@@ -16,12 +16,12 @@ FORMAT = 1
 
 class StoredState:
     def __init__(self, flash: "Flash") -> None:
-        self._twin = Twin(flash, "state")
+        self._file = MirroredFile(flash, "state")
         self.lost = False  # there was a state, and it cannot be read
 
     def load(self) -> "State":
-        body = Unpacker(self._twin.load() or bytes([FORMAT]))
-        self.lost = body.count() != FORMAT or self._twin.lost
+        body = Unpacker(self._file.load() or bytes([FORMAT]))
+        self.lost = body.count() != FORMAT or self._file.lost
         state = {}
         while body.more() and not self.lost:
             name = body.text()
@@ -35,4 +35,4 @@ class StoredState:
             put_count(body, len(numbers))
             for number in numbers:
                 put_number(body, number)
-        self._twin.save(bytes(body))
+        self._file.save(bytes(body))

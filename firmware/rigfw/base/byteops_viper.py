@@ -1,10 +1,10 @@
 # mypy: ignore-errors
 # ruff: noqa: F821
-"""The byte loops of `plain`, compiled to machine code. They do not check their bounds."""
+"""The byte loops of `byteops_python`, compiled to machine code. They do not check their bounds."""
 
 import micropython
 
-from rigfw.plain import CRC_TABLE
+from rigfw.base.byteops_python import CRC_TABLE
 
 
 @micropython.viper

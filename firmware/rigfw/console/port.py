@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from rigfw.rig import Rig
 
 
-class Door:
+class ConsolePort:
     def __init__(self, rig: "Rig") -> None:
         self._rig = rig
         self._terminal: Terminal | None = None

@@ -1,4 +1,4 @@
-"""The byte loops in plain Python, for CPython and for ports with no native code. See `fast`."""
+"""The byte loops in plain Python, for CPython and for ports with no native code."""
 
 from array import array
 

@@ -1,10 +1,10 @@
 """The rig now, in words: what the console shows and the host reads as the status document."""
 
 from rigfw import TYPE_CHECKING, __version__, lazy
+from rigfw.base.text import decimal
 from rigfw.control.alarms import describe
 from rigfw.control.block import PHASES
 from rigfw.control.outputs import MODES
-from rigfw.text import decimal
 
 if TYPE_CHECKING:
     from typing import Any

@@ -18,7 +18,7 @@ ENOENT = 2
 HEAD_BYTES = 8
 
 
-class Twin:
+class MirroredFile:
     def __init__(self, flash: "Flash", name: str) -> None:
         self._flash = flash
         self._names = ("kept/" + name + ".a", "kept/" + name + ".b")

@@ -6,12 +6,12 @@ from rigfw.journal.recorder import STORM_BYTES
 
 if TYPE_CHECKING:
     from rigfw.rig import Rig
-    from rigfw.state import StoredState
+    from rigfw.storage.state import StoredState
 
 RETRY_S = 60
 
 
-class Keeper:
+class FlashWriter:
     def __init__(self, rig: "Rig", stored: "StoredState") -> None:
         self._rig = rig
         self._stored = stored

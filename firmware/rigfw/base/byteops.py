@@ -3,11 +3,11 @@
 from rigfw import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rigfw.plain import copy, crc16
+    from rigfw.base.byteops_python import copy, crc16
 else:
     try:
-        from rigfw.viper import copy, crc16
+        from rigfw.base.byteops_viper import copy, crc16
     except (ImportError, SyntaxError, ValueError):  # CPython, or code for another processor
-        from rigfw.plain import copy, crc16
+        from rigfw.base.byteops_python import copy, crc16
 
 __all__ = ["copy", "crc16"]

@@ -1,0 +1,80 @@
+"""Keeps the import paths of earlier releases working on a computer. It is not put on the chip."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+
+from rigfw import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from types import ModuleType
+    from typing import Any
+
+# An old path -> where it is now. After a colon comes a name in that module.
+MOVED = {
+    "allowance": "base.allowance",
+    "clock": "base.clock",
+    "console.door": "console.port",
+    "console.port:Door": "console.port:ConsolePort",
+    "fast": "base.byteops",
+    "keeper": "storage.writer",
+    "lastwords": "storage.stop_cause",
+    "packing": "base.packing",
+    "plain": "base.byteops_python",
+    "state": "storage.state",
+    "status": "modbus.status",
+    "storage.writer:Keeper": "storage.writer:FlashWriter",
+    "text": "base.text",
+    "twin": "base.mirrored",
+    "base.mirrored:Twin": "base.mirrored:MirroredFile",
+    "viper": "base.byteops_viper",
+}
+
+
+def _now(old: str) -> "Any":
+    module, _, name = MOVED[old].partition(":")
+    found = import_module("rigfw." + module)
+    return getattr(found, name) if name else found
+
+
+class _MovedModule:
+    """Loads an old path as the very module that it has become."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: "ModuleType") -> None:
+        sys.modules[module.__name__] = _now(module.__name__.removeprefix("rigfw."))
+
+
+class _WithMovedNames(SourceFileLoader):
+    """Loads a module as usual, and lets it find the names that have left it."""
+
+    def exec_module(self, module: "ModuleType") -> None:
+        super().exec_module(module)
+        module.__dict__["__getattr__"] = self._find
+
+    def _find(self, name: str) -> "Any":
+        old = self.name.removeprefix("rigfw.") + ":" + name
+        if old not in MOVED:
+            raise AttributeError("module %r has no attribute %r" % (self.name, name))
+        return _now(old)
+
+
+class _Finder:
+    def find_spec(self, name: str, path: "Any", target: "Any" = None) -> ModuleSpec | None:
+        package, _, module = name.partition(".")
+        if package != "rigfw":
+            return None
+        if module in MOVED:
+            loader: Any = _MovedModule()
+            return ModuleSpec(name, loader)
+        if not any(old.startswith(module + ":") for old in MOVED):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.origin:
+            spec.loader = _WithMovedNames(name, spec.origin)
+        return spec
+
+
+sys.meta_path.insert(0, _Finder())
