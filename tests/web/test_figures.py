@@ -204,6 +204,19 @@ def test_a_fault_and_a_stop_count_against_uptime_and_a_warning_does_not(db, figu
     assert alarms == [("fill_timeout", 1, 24), ("drum_low", 1, 72)]
 
 
+@pytest.mark.parametrize("pump", ["influent", "effluent"])
+def test_a_pump_that_a_switch_holds_is_down_time_while_there_is_water(db, figures, pump):
+    text = RIG.replace("[output]", "batt_low = { input = 6 }\n[output]")
+    text = text.replace(f"{pump} = {{", f'{pump} = {{ stop_on = "batt_low",')
+    with Diary(db, rig_text=text, layout=LAYOUT.replace("sump_low", "sump_low,batt_low")) as rig:
+        rig.run(0, 2)
+        for step in range(1, 2 * 96 + 1):  # on the second of these days the sump is low too
+            rig.record(2 + step / 96, "sample", 2, 1, 16 + 8 * (step > 96), 0, 20_000, 0, 0, 0)
+    report = figures()
+    assert report["operation"]["uptime_pct"] == approx(75)
+    assert "downtime" in found(report)
+
+
 def test_a_period_holds_its_own_days_and_the_alarm_that_lasted_into_it(db, figures):
     with Diary(db) as rig:
         rig.alarm(0, "frost", True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pilotrig.analysis import feasibility_outputs, feasibility_sensors
 from pilotrig.analysis.site import reader
 from pilotrig.analysis.sizing import COD_PER_NITRATE
 from pilotrig.analysis.throughput import CAP_DAYS, DOSING_SHARE, Throughput, dose_ml_m3, throughput
@@ -25,6 +26,7 @@ _SAFETY_SWITCHES = ("low", "high", *_GUARDS, "frost")
 def warnings(settings: Settings) -> list[str]:
     """Each names its setting, the trouble and the cure."""
     found = [*_switches(settings), *_strokes(settings), *_process(settings), *_idle(settings)]
+    found += [*feasibility_sensors.warnings(settings), *feasibility_outputs.warnings(settings)]
     if water := throughput(settings):
         for section in in_order(settings):
             if "daily_cap_l" in settings[section]:

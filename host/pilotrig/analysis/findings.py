@@ -197,7 +197,7 @@ def _probes(season: Season, water: Water) -> Findings:
 def _downtime(season: Season, water: Water) -> Findings:
     run = season.operation
     if run.uptime_pct is not None and run.uptime_pct < LEAST_UPTIME_PCT:
-        text = f"It had a fault or was out of auto for {100 - run.uptime_pct:.0f} % of the time."
+        text = f"It was in a fault, held or out of auto {100 - run.uptime_pct:.0f} % of the time."
         if run.alarms and run.alarms[0].severity == "fault":
             text += f" The longest fault: {run.alarms[0].text}"
         yield Finding("downtime", "The rig was often not at work", text)

@@ -27,6 +27,8 @@ class Logbook:
         self._history = history
         self._places = sensor_places(history.settings)
         self._meter = next((n for n, (_, what) in self._places.items() if what == "energy"), "")
+        pumps = ("influent", "effluent") if "cycle" in history.settings else ()
+        self._holds = {history.settings[f"output.{pump}"]["stop_on"] for pump in pumps}
         self._totals: dict[str, float] = {}
         self._early: dict[str, float] = {}  # what they rose before the first dated sample
         self._journal = 0
@@ -59,7 +61,12 @@ class Logbook:
         if time is None:
             self._cause = self._cause or "the clock was not set"
         else:
-            self._advance(time, fields.get("mode") == "auto")
+            self._advance(time, fields.get("mode") == "auto" and not self._held(fields))
+
+    def _held(self, fields: Mapping[str, Any]) -> bool:
+        """There is water, but a switch holds a pump of the cycle. Firmware 0.1 gives no alarm."""
+        active = fields.get("switches") or ()
+        return "sump_low" not in active and not self._holds.isdisjoint(active)
 
     def _total(self, name: str, value: float, new_journal: bool) -> bool:
         """A rise waits among the undated ones until a dated sample closes its stretch."""
@@ -69,7 +76,7 @@ class Logbook:
         waiting[name] = waiting.get(name, 0.0) + risen
         return restarted
 
-    def _advance(self, time: int, in_auto: bool) -> None:
+    def _advance(self, time: int, free_to_run: bool) -> None:
         history, before = self._history, self._time
         history.include(time)
         if before is None:
@@ -83,7 +90,7 @@ class Logbook:
             else:
                 history.logged_s += time - before
                 faulty = any(history.alarms[key].severity == FAULT for key in self._raised)
-                history.working_s += (time - before) * (in_auto and not faulty)
+                history.working_s += (time - before) * (free_to_run and not faulty)
         self._time, self._cause = time, ""
 
     def _spread(self, start: int, end: int) -> None:

@@ -1,5 +1,5 @@
 -- The views that docs/sql.md describes. Their names and columns are promised: only add to them.
--- They must run in SQLite 3.25, and call nothing that a plain client lacks.
+-- They must run in SQLite 3.26, and call nothing that a plain client lacks.
 -- `views.py` fills in each word that begins with a dollar sign.
 
 CREATE VIEW pilotrig_samples AS
