@@ -18,6 +18,8 @@ import time
 import machine
 from machine import Pin
 
+ROOM_FOR_ALL_BYTES = 350_000  # an RP2350 has more than this, and an RP2040 less
+
 resume = machine.reset
 way_back = globals().get("way_back") or machine.Timer(-1)  # boot.py has set it running
 
@@ -38,16 +40,26 @@ def main() -> None:
 
 
 def control() -> None:
+    stay(2)  # the watchdog runs only from the first scan on; until then, this ends a hang
+    small_heap = gc.mem_free() < ROOM_FOR_ALL_BYTES
     gc.threshold(16384)  # collected late, garbage leaves the heap in crumbs too small for a file
-    pack = __import__("rigpack").pack  # the file that holds rigfw
-    __import__("rigfw.rig")  # if this failed later, the rig would restart without end
-    from rigfw import lazy
+    __import__("rigpack")  # the file that holds rigfw
     from rigfw.hardware.board import Board
-    from rigfw.run import run
+    from rigfw.rig import run
 
-    pack.pause = lazy.pause
+    loader = None
+    if small_heap:
+        from rigfw.hardware.overlays import Overlays
+
+        loader = Overlays(time.ticks_ms)
+    else:
+        __import__("rigfw.hardware.preload")
+    run(Board(), loader, started)
+
+
+def started() -> None:
     way_back.deinit()
-    run(Board())
+    gc.threshold(-1)  # it counts the frames of calls too, so even an idle scan would reach it
 
 
 def outputs_off() -> dict[str, list[int]]:

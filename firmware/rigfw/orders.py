@@ -1,65 +1,145 @@
-"""What people can tell the rig, from the console or over Modbus. Each order is journaled.
+"""All that the console and Modbus may ask of the rig, and all that they may see of it."""
 
-A refused order raises ValueError, whose message says why and what to do, and changes nothing.
-"""
-
-from rigfw import TYPE_CHECKING, lazy
-from rigfw.base.clock import EARLIEST, LATEST
+from rigfw import TYPE_CHECKING
+from rigfw.base.clock import EARLIEST, LATEST, MINUTE
+from rigfw.base.jobs import MORE, finish
 from rigfw.base.text import decimal, did_you_mean
-from rigfw.control.block import MINUTE
 from rigfw.control.outputs import MANUAL, MODES
 
 if TYPE_CHECKING:
-    from rigfw.rig import Rig
-    from rigfw.settings.table import Settings
+    from collections.abc import Callable
+
+    from rigfw.base.clock import Clock, Stopwatch
+    from rigfw.base.types import Job, Settings
+    from rigfw.control.controller import Controller
+    from rigfw.hardware.interface import Hardware
+    from rigfw.journal.recorder import Recorder
+    from rigfw.journal.ring import Journal
+    from rigfw.settings.check import Texts
+    from rigfw.storage.configuration import Configuration
+    from rigfw.storage.starts import Starts
+    from rigfw.storage.timekeeper import Timekeeper
+
+
+class View:
+    """For reading only."""
+
+    def __init__(
+        self,
+        controller: "Controller",
+        configuration: "Configuration",
+        journal: "Journal",
+        clock: "Clock",
+        starts: "Starts",
+        scan_time: "Stopwatch",
+        describe_sensor: "Callable[[str], str]",
+        hardware: "Hardware",
+    ) -> None:
+        self.controller = controller
+        self.journal = journal
+        self.clock = clock
+        self.scan_time = scan_time
+        self.describe_sensor = describe_sensor
+        self.virtual: bool = getattr(hardware, "virtual", False)
+        self.board_facts: dict[str, int] = getattr(hardware, "facts", {})
+        self._configuration = configuration
+        self._starts = starts
+        self._hardware = hardware
+
+    def read_inputs(self) -> int:
+        return self._hardware.read_inputs()
+
+    def read_current_ua(self, terminal: int) -> int:
+        return self._hardware.read_current_ua(terminal)
+
+    @property
+    def settings(self) -> "Settings":
+        return self._configuration.settings
+
+    @property
+    def settings_document(self) -> memoryview:
+        return self._configuration.stored.document
+
+    @property
+    def safe_mode(self) -> bool:
+        return self._starts.safe_mode
 
 
 class Orders:
-    def __init__(self, rig: "Rig") -> None:
-        self._rig = rig
-        self._controller = rig.controller
+    """An order is journaled, and control acts on it in the next scan. A refused one changes
+    nothing, and raises a ValueError that says why and what to do."""
 
-    def apply(self, settings: "Settings", source: str) -> None:
-        """Store checked settings and put them into effect. OSError leaves the old in force."""
-        from rigfw.settings import document
+    def __init__(
+        self,
+        controller: "Controller",
+        configuration: "Configuration",
+        recorder: "Recorder",
+        timekeeper: "Timekeeper",
+        restart: "Callable[[bool], None]",
+    ) -> None:
+        self._controller = controller
+        self._configuration = configuration
+        self._recorder = recorder
+        self._timekeeper = timekeeper
+        self._restart = restart
 
-        rig = self._rig
-        changes = document.changes(rig.settings, settings)
-        if changes:
-            rig.control()
-            rig.stored_settings.save(settings)
-            rig.half_built = True
-        if changes or rig.safe_mode:
-            rig.control()
-            if rig.safe_mode:
-                rig.safe_mode, rig.failed_starts = False, 0
-            for key, old, new in changes:
-                rig.recorder.record("setting", source, key, old, new)
-                lazy.pause()
-            rig.configure(settings)
+    def changing(self, texts: "Texts", source: str) -> "Job[None]":
+        """Change some settings, given as they are written."""
 
-    def enter_nitrate(self, text: str, source: str) -> None:
+        def proposal(old: "Settings") -> "Job[Settings]":
+            from rigfw.settings.check import checking
+
+            return checking([(section, texts[section]) for section in sorted(texts)], old, {})
+
+        return self._configuration.change(proposal, source)
+
+    def stage(self, offset: int, data: bytes) -> None:
+        """Take a part of a settings document."""
+        self._configuration.stored.scratch(offset + len(data))[offset:] = data
+
+    def committing(self, length: int, crc: int, source: str) -> "Job[None]":
+        """Replace all settings by the staged document."""
+
+        def proposal(old: "Settings") -> "Job[Settings]":
+            from rigfw.settings import document
+
+            new = yield from document.loading(self._configuration.stored.staged(length, crc), old)
+            yield from document.keeping_console_only(new, old)
+            return new
+
+        return self._configuration.change(proposal, source)
+
+    def entering_nitrate(self, text: str, source: str) -> "Job[None]":
         """This week's lab value. It counts as fresh even if it equals the last one."""
-        from rigfw.settings.check import validate
-
-        self.apply(validate({"water": {"nitrate_mg_l": text}}, self._rig.settings), source)
+        yield from self.changing({"water": {"nitrate_mg_l": text}}, source)
         entered = getattr(self._controller.doser("carbon"), "lab_value_entered", None)
         if entered:
             entered()
         self._done(source, "nitrate", text + " mg N/L")
 
+    def enter_nitrate(self, text: str, source: str) -> None:
+        """In one go, for a program on a computer."""
+        finish(self.entering_nitrate(text, source))
+
+    def apply(self, settings: "Settings", source: str) -> None:
+        """Store and take up checked settings in one go, for a program on a computer."""
+
+        def proposal(old: "Settings") -> "Job[Settings]":
+            yield MORE
+            return settings
+
+        finish(self._configuration.change(proposal, source))
+
     def set_mode(self, mode: str, source: str) -> None:
         if mode not in MODES:
             raise ValueError("the modes are auto, manual and off" + did_you_mean(mode, MODES))
         if MODES.index(mode) != self._controller.mode:
-            self._rig.control()
             self._controller.set_mode(MODES.index(mode))
             self._done(source, "mode", mode)
 
     def acknowledge(self, source: str) -> None:
         alarms = self._controller.alarms
         before = alarms.active, alarms.unacknowledged
-        self._rig.control()
         alarms.get("crashed").set(False)
         alarms.get("state_lost").set(False)
         self._controller.acknowledge()
@@ -79,11 +159,9 @@ class Orders:
             raise ValueError("a manual run lasts %d min at most (rig.manual_limit_min)" % limit_min)
         if ms and output.manual_ms:
             raise ValueError(name + " is running already; wait, or run it for 0 s to stop it")
-        self._rig.control()
-        output.manual_ms = ms
-        self._rig.control()
-        if ms and not output.manual_ms:
-            raise ValueError("%s cannot run: %s" % (name, output.reason))
+        refusal = output.run_by_hand(ms)
+        if refusal:
+            raise ValueError("%s cannot run: %s" % (name, refusal))
         self._done(source, "run", "%s %s s" % (name, decimal(ms, 3)))
 
     def refill(self, name: str, left_ml: int | None, source: str) -> None:
@@ -98,7 +176,6 @@ class Orders:
         left_ml = full_ml if left_ml is None else left_ml
         if not 0 <= left_ml <= full_ml:
             raise ValueError("the %s drum holds 0 to %s L" % (name, decimal(full_ml, 3)))
-        self._rig.control()
         doser.refill(left_ml)
         self._done(source, "refill", "%s %s L" % (name, decimal(left_ml, 3)))
 
@@ -112,29 +189,20 @@ class Orders:
     def set_time(self, unix_time: int, source: str) -> None:
         if not EARLIEST <= unix_time < LATEST:
             raise ValueError("the clock takes the years 2020 to 2099")
-        rig = self._rig
-        rig.control()
-        old = rig.clock.now()
-        if old is None or abs(old - unix_time) > 1:
-            rig.clock.set(unix_time)
-            rig.hardware.set_clock(unix_time)
-            rig.battery_trusted = abs((rig.hardware.read_clock() or 0) - unix_time) <= 2
-            rig.recorder.record("clock", source, rig.clock.uptime_s, old)
-            rig.recorder.configure()
-            self._controller.alarms.get("clock_unset").set(False)
+        self._timekeeper.set(unix_time, source)
+        self._controller.flags.again = True
 
     def note(self, text: str) -> None:
         if not 0 < len(text) <= 200:
             raise ValueError("a note has 1 to 200 characters")
-        self._rig.recorder.record("note", text)
+        self._recorder.record("note", text)
 
     def restart(self, source: str, maintenance: bool = False) -> None:
         """Does not return."""
         self._done(source, "maintenance" if maintenance else "restart", "")
-        self._rig.shut_down("maintenance" if maintenance else "restart")
-        self._rig.hardware.restart(maintenance)
+        self._restart(maintenance)
 
     def _done(self, source: str, command: str, detail: str) -> None:
-        self._rig.recorder.record("command", source, command, detail)
-        self._controller.save_wanted = True
-        self._rig.control()
+        self._recorder.record("command", source, command, detail)
+        flags = self._controller.flags
+        flags.save_wanted = flags.again = True

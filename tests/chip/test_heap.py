@@ -33,12 +33,12 @@ def test_a_season_of_visits_leaves_the_heap_as_it_was(folder, days):
     assert late - early <= 512 + 4 * days  # the list of journal files grows until the ring is full
 
 
-@pytest.mark.parametrize("pause", [1, 40, 80])
-def test_the_stop_switch_works_while_new_settings_are_checked(folder, pause):
-    facts = json.loads(run_script("slow_work.py", folder, pause))
-    assert facts["spare"] == [] and facts["sample_min"] == 7
-    assert facts["pumping"].index(0) == pause
-    assert 50 <= facts["stopped_ms"] <= 100
+@pytest.mark.parametrize("scan", [1, 40, 80, 160])
+def test_the_stop_switch_works_while_new_settings_are_checked(folder, scan):
+    facts = json.loads(run_script("slow_work.py", folder, scan))
+    assert facts["sample_min"] == 7
+    assert facts["pumping"].index(0) == scan + 3  # the debounce of 50 ms ends in the third scan
+    assert facts["loaded_by_job"] and facts["loaded_at_rest"] == facts["loaded_afterwards"] == []
 
 
 def test_a_long_status_needs_no_long_hole_in_the_heap(folder):

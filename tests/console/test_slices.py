@@ -1,6 +1,6 @@
 """How long one poll holds up the scan, counted in CPython's bytecodes: about 3 µs each on the chip.
 
-Orders are left out: they step control and write flash, whoever gives them.
+Orders are left out: they write flash, whoever gives them.
 """
 
 import gc
@@ -30,7 +30,7 @@ def longest_poll(bench, keys):
         count = 0
         sys.settrace(trace)
         try:
-            busy = bench.rig._console.poll()
+            busy = not bench.rig._console.poll()
         finally:
             sys.settrace(before)
         longest = max(longest, count)

@@ -1,7 +1,6 @@
 """The console takes what people type, and whatever else comes down the cable."""
 
 import random
-import sys
 
 import pytest
 
@@ -110,11 +109,9 @@ def test_a_cable_pulled_in_mid_answer_does_no_harm(bench):
     assert "Mode auto" in bench.type("mode\r")
 
 
-def test_an_idle_console_gives_its_memory_back_and_forgets_a_half_line(bench):
+def test_an_idle_console_forgets_a_half_line(bench):
     bench.type("status\rlog\rget cycle\rmode of")
-    assert "rigfw.console.look" in sys.modules
     bench.run(terminal.SLEEP_S * SECOND + MINUTE)
-    assert [name for name in sys.modules if "rigfw.console." in name] == ["rigfw.console.port"]
     assert "no command f" in bench.type("f\r")
     assert "filling" in bench.type("status\r")
 

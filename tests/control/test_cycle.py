@@ -81,6 +81,7 @@ def test_removing_a_block_stops_its_output(field):
     rig.run_until(lambda: rig.on("blower"))
     settings = {key: value for key, value in rig.rig.settings.items() if key != "timer.mixing"}
     rig.orders.apply(settings, "console")
+    rig.settle()
     assert not rig.on("blower")
 
 

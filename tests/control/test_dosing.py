@@ -156,4 +156,5 @@ def test_an_old_lab_value_is_pointed_out_until_a_new_one_is_entered(field):
     rig.run(2 * DAY + HOUR)
     assert rig.alarms() == {"lab_stale"}
     rig.orders.enter_nitrate("30.7", "console")
+    rig.settle()
     assert rig.alarms() == set()

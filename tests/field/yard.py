@@ -32,7 +32,7 @@ class Yard:
         self.sent = []  # (ms, frame)
         self._coming = []  # (µs, byte)
         self.controller = Controller()
-        self.field = Field(self, self.controller)
+        self.field = Field(self, self.controller.io, self.controller.flags)
         self.configure(text)
 
     def configure(self, text):

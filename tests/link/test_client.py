@@ -159,7 +159,7 @@ def test_a_push_that_finds_no_memory_says_so_and_leaves_the_old_settings(monkeyp
         raise MemoryError
 
     rig = bench()
-    monkeypatch.setattr(rig.rig.stored_settings, "save", no_room)
+    monkeypatch.setattr(rig.rig.stored_settings, "storing", no_room)
     with pytest.raises(Failure, match="short of memory; restart it"):
         Bus(rig).client().push(settings(cycle__batch_l=900))
     assert rig.rig.settings["cycle"]["batch_l"] == 1000

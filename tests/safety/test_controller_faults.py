@@ -4,7 +4,7 @@ import pytest
 
 from pilotrig.sim.board import Reset
 from rigfw.control.cycle import Cycle
-from rigfw.run import run
+from rigfw.rig import run
 from rigfw.storage import stop_cause
 from tests.support.bench import DAY, HOUR, MINUTE, Bench, recipe
 from tests.support.flashes import FailingFlash
@@ -93,12 +93,19 @@ def test_only_a_complete_scan_feeds_the_watchdog(bench, monkeypatch):
     assert fed == [1]
 
 
-def test_a_fault_between_storing_settings_and_using_them_restarts_on_the_new(bench):
-    bench.rig.recorder.record = fail
-    with pytest.raises(ZeroDivisionError):
-        bench.type("set batch_l 900\r")
+def test_a_fault_between_storing_settings_and_using_them_restarts_on_the_new(bench, monkeypatch):
+    configure = Cycle.configure
+
+    def fail_on_the_new(cycle, values):
+        return fail() if values["batch_l"] == 900 else configure(cycle, values)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Cycle, "configure", fail_on_the_new)
+        bench.board.usb.incoming += b"set batch_l 900\r"
+        run_to_reset(bench)
     bench.power_cut(cause="watchdog")
     assert bench.rig.settings["cycle"]["batch_l"] == 900
+    assert "ZeroDivisionError: a bug" in bench.records("error")[-1].fields["traceback"]
 
 
 @pytest.mark.parametrize("port", ["bus", "usb"])
@@ -164,7 +171,7 @@ def test_with_its_state_lost_it_takes_the_daily_cap_as_spent(bench):
     bench.run_until(lambda: bench.on("carbon"))
 
 
-def test_garbled_last_words_do_not_stop_the_start(bench):
+def test_a_garbled_stop_cause_does_not_stop_the_start(bench):
     bench.flash.files[stop_cause.FILE] = b"\xff\xfe"
     bench.power_cut()
     assert bench.records("boot")[-1].fields["cause"] == "power"

@@ -5,7 +5,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from rigfw.rig import FAILED_STARTS
+from rigfw.rig import HalfConfigured
+from rigfw.storage.starts import FAILED_STARTS
 from tests.support.bench import HOUR, MINUTE, SECOND, Bench, recipe
 
 SUMP_LOW = 8  # its bit among the inputs
@@ -64,7 +65,7 @@ def test_a_battery_clock_that_cannot_be_set_is_not_followed(bench):
 
 def test_a_rig_that_runs_out_of_memory_half_built_restarts_on_the_new_settings(bench):
     bench.controller.configure = Mock(side_effect=MemoryError)
-    with pytest.raises(MemoryError):
+    with pytest.raises(HalfConfigured):
         bench.type("set batch_l 900\r")
     bench.power_cut(cause="watchdog")
     assert bench.rig.settings["cycle"]["batch_l"] == 900

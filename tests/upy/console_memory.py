@@ -9,6 +9,7 @@ from tank_board import Keys, TankBoard
 
 from rigfw.console.terminal import SLEEP_S
 from rigfw.hardware.flash import FolderFlash
+from rigfw.hardware.overlays import LINGER_MS, Overlays
 from rigfw.rig import Rig
 
 VISIT = b"status\rhelp\rio\rlog\rget cycle\rtime\rack\rwatch\rq\rselftest\rq\rcalibrate carbon\rq\r"
@@ -45,12 +46,14 @@ def visit():
     awake = used()
     board.line_us += SLEEP_S * 1_000_000
     settle()
+    board.line_us += LINGER_MS * 1000
+    settle()
     return awake, used()
 
 
 board = Board(FolderFlash(sys.argv[1]), usb=Keys())
 board.line_us = 0
-rig = Rig(board)
+rig = Rig(board, Overlays(lambda: board.line_us // 1000))
 settle()
 poll_without_a_heap()
 before = used()

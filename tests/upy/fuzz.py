@@ -11,10 +11,10 @@ from binascii import crc32
 from ram_flash import RamFlash
 from tank_board import TankBoard
 
-from rigfw import lazy
 from rigfw.base.byteops import crc16
 from rigfw.rig import Rig
 from rigfw.settings import document
+from rigfw.settings.check import SettingsError
 from rigfw.settings.stored import StoredSettings
 
 with open(sys.argv[1], "rb") as file:
@@ -114,7 +114,7 @@ for n in range(COUNT):
     data = mutated(GOOD, SPLINTERS + LINES) if below(8) else noise(60)
     try:
         settings = document.loads(data)
-    except lazy.load("settings.check").SettingsError:
+    except SettingsError:
         continue
     accepted += 1
     assert document.loads(document.dumps(settings)) == settings, data

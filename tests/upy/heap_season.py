@@ -11,8 +11,8 @@ from array import array
 
 from tank_board import MASK, Keys, TankBoard
 
-from rigfw import lazy
 from rigfw.hardware.flash import FolderFlash
+from rigfw.hardware.overlays import Overlays
 from rigfw.modbus.registers import JOURNAL, SELECT, STATUS, WINDOW
 from rigfw.rig import Rig
 
@@ -33,8 +33,7 @@ def read_window(which, argument):
 
 
 board = Board(PicoFlash(sys.argv[1]), usb=Keys())
-rig = Rig(board)
-lazy.in_pause = rig.attend
+rig = Rig(board, Overlays(board.ticks_ms))
 used = array("i", [0] * int(sys.argv[2]))
 for day in range(len(used)):
     read_window(STATUS, 0)

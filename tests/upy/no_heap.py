@@ -11,6 +11,7 @@ from ram_flash import RamFlash
 from tank_board import MASK, NoPort, TankBoard
 
 from rigfw.base.byteops import copy, crc16
+from rigfw.hardware.overlays import Overlays
 from rigfw.rig import Rig
 from rigfw.settings import document
 from rigfw.settings.stored import StoredSettings
@@ -68,8 +69,8 @@ board = Board(RamFlash(), bus=Line())
 with open(sys.argv[1], "rb") as file:
     StoredSettings(board.flash).save(document.loads(file.read()))
 board.wet = sys.argv[2] == "filling"
-rig = Rig(board)
-run_ms(70_000)  # the pump starts, and the spare modules go
+rig = Rig(board, Overlays(board.ticks_ms))
+run_ms(70_000)  # the pump starts, and the overlays go
 requests = (read(4, 0, 1), read(4, 0, 125), read(3, 0, 125), read(3, 1010, 125))
 facts = {"idle_s": locked(130, b""), "reading_s": sum(locked(5, one) for one in requests)}
 facts["replies"], facts["replied_bytes"] = board.bus.replies, board.bus.replied_bytes

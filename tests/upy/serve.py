@@ -6,7 +6,7 @@ import time
 from tank_board import FilePort, Restart, TankBoard
 
 from rigfw.hardware.flash import FolderFlash
-from rigfw.run import run
+from rigfw.rig import run
 
 
 class PicoFlash(FolderFlash):

@@ -2,6 +2,11 @@
 
 TICKS_MASK = 0x3FFFFFFF  # tick counts wrap; (later - earlier) & TICKS_MASK is right across that
 
+MINUTE = 60_000
+HOUR = 3_600_000
+IDLE = HOUR  # the longest that anything may ask to be left alone
+LONG = 1_000_000_000  # timers stop here, 11 days on: a larger integer would live on the heap
+
 EARLIEST = 1_577_836_800  # 2020: a clock that reads less has lost its battery
 LATEST = 4_102_444_800  # 2100, where the battery clocks end
 
@@ -29,3 +34,17 @@ class Clock:
         if not self.dated:
             return None
         return (self.boot_time_high << 16) + self.boot_time_low + self.uptime_s
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self.longest_ms = 0
+        self._last = -1
+
+    def lap(self, now_ms: int) -> int:
+        """Note the time since the last call. Returns `now_ms`."""
+        lap_ms = (now_ms - self._last) & TICKS_MASK
+        if lap_ms > self.longest_ms and self._last >= 0:
+            self.longest_ms = lap_ms
+        self._last = now_ms
+        return now_ms

@@ -4,17 +4,18 @@ A copy is a CRC-32 of all that follows, a generation (both 32 bits, little-endia
 """
 
 import struct
+import sys
 from binascii import crc32
 
-from rigfw import TYPE_CHECKING, lazy
+from rigfw import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from typing import Any
 
-    from rigfw.hardware.interface import Flash
+    from rigfw.base.types import Flash
 
 ENOENT = 2
-
+ON_CHIP = sys.implementation.name == "micropython"
 HEAD_BYTES = 8
 
 
@@ -55,6 +56,6 @@ class MirroredFile:
         generation = self._generation + 1
         struct.pack_into("<I", copy, 4, generation)
         struct.pack_into("<I", copy, 0, crc32(copy[4:]))
-        data: Any = copy if lazy.ON_CHIP else bytes(copy)  # a host's flash may keep what it gets
+        data: Any = copy if ON_CHIP else bytes(copy)  # a host's flash may keep what it gets
         self._flash.write(self._names[generation & 1], data)
         self._generation = generation

@@ -18,15 +18,15 @@ MODE_MEANINGS = (
 
 def mode(term: "Terminal", name: str = "") -> "Lines":
     if name:
-        term.rig.orders.set_mode(name, SOURCE)
-    now = mode_of(term.rig)
+        term.orders.set_mode(name, SOURCE)
+    now = mode_of(term.view)
     yield "Mode %s: %s." % (now, MODE_MEANINGS[MODES.index(now)])
 
 
 def ack(term: "Terminal") -> "Lines":
-    alarms = term.rig.controller.alarms
+    alarms = term.view.controller.alarms
     listed = alarms.listed()
-    term.rig.orders.acknowledge(SOURCE)
+    term.orders.acknowledge(SOURCE)
     yield "Acknowledged." if listed else "No alarms."
     if alarms.active:
         yield "Still active: " + ", ".join([alarm.name for alarm in alarms.listed()])
@@ -34,7 +34,7 @@ def ack(term: "Terminal") -> "Lines":
 
 def run(term: "Terminal", name: str, length: str) -> "Lines":
     ms = 0 if length in ("off", "stop") else millionths(length, "s") // 1000
-    term.rig.orders.run(name, ms, SOURCE)
+    term.orders.run(name, ms, SOURCE)
     if ms:
         yield "%s runs for %s s. To stop it sooner: run %s 0" % (name, decimal(ms, 3), name)
     else:
@@ -42,7 +42,7 @@ def run(term: "Terminal", name: str, length: str) -> "Lines":
 
 
 def refill(term: "Terminal", name: str = "", litres: str = "") -> "Lines":
-    controller = term.rig.controller
+    controller = term.view.controller
     if name == "full" or not name[:1].isalpha():
         drums = [doser.name for doser in controller.dosers if doser.values["drum_l"]]
         if not drums:
@@ -51,17 +51,17 @@ def refill(term: "Terminal", name: str = "", litres: str = "") -> "Lines":
             raise ValueError("say which drum: refill " + " or refill ".join(drums))
         name, litres = drums[0], name + litres
     left_ml = None if litres in ("", "full") else millionths(litres, "L") // 1000
-    term.rig.orders.refill(name, left_ml, SOURCE)
+    term.orders.refill(name, left_ml, SOURCE)
     for doser in controller.dosers:
         if doser.name == name:
             yield "The %s drum holds %s L." % (name, decimal(doser.drum_left_ml() or 0, 3))
 
 
 def note(term: "Terminal", text: str) -> "Lines":
-    term.rig.orders.note(text)
+    term.orders.note(text)
     yield "Noted."
 
 
 def relearn(term: "Terminal") -> "Lines":
-    term.rig.orders.relearn(SOURCE)
+    term.orders.relearn(SOURCE)
     yield "The next batches set the usual fill and empty times."

@@ -1,12 +1,12 @@
 """The `calibrate` command: a dosing pump, the batch volume, or a 4-20 mA input."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.clock import HOUR, MINUTE
+from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean
 from rigfw.console.amounts import millionths
 from rigfw.console.dialog import Dialog, Stopped
-from rigfw.console.terminal import MORE
 from rigfw.console.tune import change
-from rigfw.control.block import HOUR, MINUTE
 
 if TYPE_CHECKING:
     from typing import Any
@@ -20,7 +20,7 @@ CURRENT_SAMPLES = 32
 
 
 def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
-    controller, dialog = term.rig.controller, Dialog(term)
+    controller, dialog = term.view.controller, Dialog(term)
     pumps = {
         block.name: key for key, block in controller.blocks.items() if block in controller.dosers
     }
@@ -44,7 +44,7 @@ def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
 
 
 def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
-    was = dialog.rig.settings[section]["pump_ml_min"]
+    was = dialog.view.settings[section]["pump_ml_min"]
     dialog.take_over("tube")  # no pulse of a dose may come while the tube is in someone's hand
     yield "The rig is in manual mode. Put the %s tube into a measuring glass." % name
     yield "The tube must be full. Expect about %s mL." % decimal(was * ms // MINUTE, 1)
@@ -58,8 +58,8 @@ def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
 
 
 def _batch(dialog: Dialog, ms: int) -> "Lines":
-    cycle: Any = dialog.rig.controller.supply
-    was = dialog.rig.settings["cycle"]["batch_l"]
+    cycle: Any = dialog.view.controller.supply
+    was = dialog.view.settings["cycle"]["batch_l"]
     yield "A batch is the water between the low and the high float. It is set to %d L." % was
     if (yield from dialog.agree("Do you know it, from a water meter or the tank's size?")):
         litres = ((yield from dialog.amount("How many litres?", "L")) + 500) // 1000
@@ -84,7 +84,7 @@ def _batch(dialog: Dialog, ms: int) -> "Lines":
 def _analog_input(dialog: Dialog, name: str) -> "Lines":
     from rigfw.field.current import calibrated
 
-    values = dialog.rig.controller.readings[name].values
+    values = dialog.view.controller.readings[name].values
     dialog.take_over("sensor")  # control must not act on a probe that stands in a bucket
     yield "The rig is in manual mode. Bring %s to two known values, far apart." % name
     points = []
@@ -93,7 +93,7 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
         true = yield from dialog.ask(prompt, lambda text: millionths(text, values["unit"]) // 1000)
         total_ua = 0
         for _ in range(CURRENT_SAMPLES):
-            total_ua += dialog.rig.hardware.read_current_ua(values["analog"])
+            total_ua += dialog.view.read_current_ua(values["analog"])
             yield MORE
         points += [total_ua // CURRENT_SAMPLES, true]
         yield "The input has %s mA." % decimal(points[-2], 3)
@@ -106,7 +106,7 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
 def _timed_run(dialog: Dialog, name: str, ms: int) -> "Step[int]":
     if not (yield from dialog.agree("Run %s for %s s?" % (name, decimal(ms, 3)))):
         raise Stopped("nothing was changed")
-    output = dialog.rig.controller.outputs[name]
+    output = dialog.view.controller.outputs[name]
     ran_ms = yield from dialog.run(output, ms)
     yield "It ran for %s s." % decimal((ran_ms + 50) // 100, 1)
     if ran_ms < SHORTEST_MS:

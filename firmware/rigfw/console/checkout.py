@@ -24,7 +24,7 @@ MEANINGS = {
 
 
 def selftest(term: "Terminal", name: str = "") -> "Lines":
-    controller = term.rig.controller
+    controller = term.view.controller
     contacts = [switch.name for switch in controller.switch_list if switch.values["input"]]
     known = contacts + list(controller.outputs) + list(controller.readings)
     if not known:
@@ -38,7 +38,7 @@ def selftest(term: "Terminal", name: str = "") -> "Lines":
 
 
 def _steps(dialog: Dialog, names: list[str]) -> "Lines":
-    controller = dialog.rig.controller
+    controller = dialog.view.controller
     dialog.take_over()
     yield "The rig is in manual mode: nothing starts until you say so."
     results = []
@@ -59,13 +59,13 @@ def _steps(dialog: Dialog, names: list[str]) -> "Lines":
         if those:
             summary.append("%s: %s" % (verdict, " ".join(those)))
             yield summary[-1]
-    dialog.rig.orders.note(("selftest " + "; ".join(summary))[:200])
+    dialog.orders.note(("selftest " + "; ".join(summary))[:200])
     if controller.alarms.unacknowledged:
         yield "Floats moved by hand raise alarms. Read them with alarms, then type ack."
 
 
 def _switch(dialog: Dialog, switch: "Switch") -> "Step[str]":
-    switches = [s for s in dialog.rig.controller.switch_list if s.values["input"]]
+    switches = [s for s in dialog.view.controller.switch_list if s.values["input"]]
     # The contact is watched before debouncing: a quick lift counts, and the cycle never sees it.
     before = [s.raw for s in switches]
     was = switch.raw

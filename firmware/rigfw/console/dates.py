@@ -15,13 +15,13 @@ HOW = "write the time as 2026-10-22 14:30 for UTC, or add your zone: 2026-10-22 
 
 def time(term: "Terminal", when: str = "") -> "Lines":
     if when:
-        old, new = term.rig.clock.now(), _parse(when)
-        term.rig.orders.set_time(new, SOURCE)
+        old, new = term.view.clock.now(), _parse(when)
+        term.orders.set_time(new, SOURCE)
         if old and abs(new - old) > 1:
             way = "forward" if new > old else "back"
             yield "Moved the clock %s by %s." % (way, duration(abs(new - old)))
-    yield now_text(term.rig.clock)
-    if not term.rig.clock.dated:
+    yield now_text(term.view.clock)
+    if not term.view.clock.dated:
         yield "To set it, " + HOW
 
 

@@ -1,9 +1,9 @@
 """What the guided commands share: questions that time out, and runs that clean up after them."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, WAIT
 from rigfw.console.amounts import millionths
 from rigfw.console.shell import SOURCE, mode_of, plain
-from rigfw.console.terminal import WAIT
 from rigfw.control.outputs import MANUAL
 
 if TYPE_CHECKING:
@@ -27,7 +27,8 @@ class Stopped(Exception):
 class Dialog:
     def __init__(self, term: "Terminal") -> None:
         self.term = term
-        self.rig = term.rig
+        self.view = term.view
+        self.orders = term.orders
         self._displaced = ""
         self._mode_before = ""
         self._running: Output | None = None
@@ -47,9 +48,9 @@ class Dialog:
         """Into manual mode, which stops the outputs. `displaced` is what must be put back later."""
         self._displaced = displaced or self._displaced
         if not self._mode_before:
-            self._mode_before = mode_of(self.rig)
-            self.rig.orders.set_mode("manual", SOURCE)
-        elif self.rig.controller.mode != MANUAL:
+            self._mode_before = mode_of(self.view)
+            self.orders.set_mode("manual", SOURCE)
+        elif self.view.controller.mode != MANUAL:
             raise Stopped("someone else changed the mode")
 
     def put_back(self) -> "Lines":
@@ -61,8 +62,8 @@ class Dialog:
         if self._displaced:
             self.term.write("Put the %s back now.\r\n" % self._displaced)
         before = self._mode_before
-        if before in ("auto", "off") and self.rig.controller.mode == MANUAL:
-            self.rig.orders.set_mode(before, SOURCE)
+        if before in ("auto", "off") and self.view.controller.mode == MANUAL:
+            self.orders.set_mode(before, SOURCE)
             self.term.write("The rig is back in mode %s.\r\n" % before)
 
     def wait(self, prompt: str, until: "Callable[[], object]") -> "Step[str | None]":
@@ -117,7 +118,7 @@ class Dialog:
             prompt = "It must rest for %d s first ..." % ((rest_ms - output.off_ms + 999) // 1000)
             while (yield from self.wait(prompt, lambda: output.off_ms >= rest_ms)) is not None:
                 prompt = "It is still resting ..."
-        self.rig.orders.run(output.name, ms, SOURCE)
+        self.orders.run(output.name, ms, SOURCE)
         self._running = output
         while output.manual_ms and not output.level:  # a dose goes on flash before it starts
             yield WAIT
@@ -125,12 +126,13 @@ class Dialog:
             raise ValueError("%s cannot run: %s" % (output.name, output.reason))
         yield from self.wait(output.name + " is running. Enter stops it.", lambda: not output.level)
         self._stop_run()
+        yield MORE  # control stops it, and counts the run to its end
         return output.on_ms
 
     def _stop_run(self) -> None:
         output, self._running = self._running, None
-        if output and output.manual_ms and output.name in self.rig.controller.outputs:
-            self.rig.orders.run(output.name, 0, SOURCE)
+        if output and output.manual_ms and output.name in self.view.controller.outputs:
+            self.orders.run(output.name, 0, SOURCE)
 
 
 def _yes_or_no(answer: str) -> bool:

@@ -1,11 +1,10 @@
 """The `log` command: the newest records of the journal, in words."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import stamp, time_of_day
-from rigfw.console.terminal import MORE
 from rigfw.control.alarm_table import ALARMS
-from rigfw.journal import segments
 from rigfw.journal.records import RECORDS, Record, parse_layout
 
 if TYPE_CHECKING:
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from rigfw.console.terminal import Lines, Terminal
-    from rigfw.hardware.interface import Flash
+    from rigfw.journal.ring import Journal
 
     Found = list[tuple[bytes, bytes]]  # records, each with the layout in force
 
@@ -24,15 +23,14 @@ SAMPLE, LAYOUT = RECORDS["sample"][0], RECORDS["layout"][0]
 
 def log(term: "Terminal", first: str = "", second: str = "") -> "Lines":
     count, codes = _wanted(first, second)
-    rig = term.rig
-    for _ in range(8 * len(rig.journal.waiting)):  # so that the latest records are on flash too
+    journal = term.view.journal
+    for _ in range(8 * len(journal.waiting)):  # so that the latest records are on flash too
         yield MORE
-    flash = rig.hardware.flash
-    listing = segments.listing(flash)
+    listing = journal.files()
     found: Found = []
     for segment in reversed(listing[-MOST_SEGMENTS:]):
         if len(found) < count:
-            found = (yield from _last_in(flash, segment, codes, count - len(found))) + found
+            found = (yield from _last_in(journal, segment, codes, count - len(found))) + found
     if len(found) < count and len(listing) > MOST_SEGMENTS:
         yield "Older records are not searched here; pilotrig log collects them."
     elif not found:
@@ -63,11 +61,11 @@ def _wanted(first: str, second: str) -> tuple[int, list[int]]:
 
 
 def _last_in(
-    flash: "Flash", segment: int, codes: list[int], count: int
+    journal: "Journal", segment: int, codes: list[int], count: int
 ) -> "Generator[bool, None, Found]":
     found: Found = []
     layout = b""
-    for _, seq, data in segments.walk(flash, segment, segments.HEADER_SIZE):
+    for _, seq, data in journal.walk(segment):
         if seq:
             code = data[1 if data[0] < 128 else 2] >> 1
             if code == LAYOUT:

@@ -1,31 +1,33 @@
 """Commands that only show the rig."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.clock import HOUR
 from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import now_text
 from rigfw.console.shell import mode_of
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
-from rigfw.control.block import HOUR, PHASES
+from rigfw.control.block import PHASES
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.console.terminal import Lines, Terminal
     from rigfw.control.alarms import Alarm
-    from rigfw.control.block import Channel, Supply
+    from rigfw.control.block import Supply
+    from rigfw.control.channel import Channel
     from rigfw.control.outputs import Output
     from rigfw.control.readings import Reading
     from rigfw.control.switches import Switch
-    from rigfw.settings.table import Section
 
 ALARMS_IN_STATUS = 2  # the most urgent; more would not fit the screen
 
 
 def status(term: "Terminal") -> "Lines":
-    rig = term.rig
-    controller = rig.controller
-    name = rig.settings["rig"]["name"] if rig.settings else "pilotrig"
-    yield "%s   %s   up %s" % (name, now_text(rig.clock), duration(rig.clock.uptime_s))
-    yield "Mode      %s, %s" % (mode_of(rig), _progress(controller.supply))
+    view = term.view
+    controller = view.controller
+    name = view.settings["rig"]["name"] if view.settings else "pilotrig"
+    yield "%s   %s   up %s" % (name, now_text(view.clock), duration(view.clock.uptime_s))
+    yield "Mode      %s, %s" % (mode_of(view), _progress(controller.supply))
     if controller.switch_list:
         active = " ".join([s.name for s in controller.switch_list if s.active]) or "none"
         others = " ".join([s.name for s in controller.switch_list if not s.active]) or "none"
@@ -57,7 +59,7 @@ def _progress(supply: "Supply") -> str:
 
 
 def why(term: "Terminal", name: str = "") -> "Lines":
-    controller = term.rig.controller
+    controller = term.view.controller
     if not controller.outputs:
         raise ValueError("no output is in use; alarms says why")
     for output in [output_named(term, name)] if name else controller.output_list:
@@ -69,8 +71,8 @@ def why(term: "Terminal", name: str = "") -> "Lines":
 
 
 def io(term: "Terminal") -> "Lines":
-    controller = term.rig.controller
-    closed = term.rig.hardware.read_inputs()
+    controller = term.view.controller
+    closed = term.view.read_inputs()
     if not controller.settings:
         numbers = [str(n + 1) for n in range(16) if closed >> n & 1]
         yield "No settings are in use. Closed inputs: " + (", ".join(numbers) or "none")
@@ -98,17 +100,17 @@ def _switch_row(switch: "Switch", closed: int) -> str:
 
 
 def alarms(term: "Terminal") -> "Lines":
-    listed = _by_urgency(term.rig.controller.alarms.listed())
+    listed = _by_urgency(term.view.controller.alarms.listed())
     for alarm in listed:
         yield alarm_text(alarm)
     if not listed:
         yield "No alarms."
-    elif term.rig.controller.alarms.unacknowledged:
+    elif term.view.controller.alarms.unacknowledged:
         yield "* is new: type ack when you have seen to it."
 
 
 def totals(term: "Terminal") -> "Lines":
-    controller = term.rig.controller
+    controller = term.view.controller
     if not controller.settings:
         raise ValueError("no settings are in use, so nothing is counted; see alarms")
     supply = controller.supply
@@ -129,7 +131,7 @@ def totals(term: "Terminal") -> "Lines":
 
 
 def output_named(term: "Terminal", name: str) -> "Output":
-    outputs = term.rig.controller.outputs
+    outputs = term.view.controller.outputs
     if name not in outputs:
         hint = did_you_mean(name, outputs) or "; io lists them"
         raise ValueError("there is no output " + name[:20] + hint)
@@ -158,7 +160,7 @@ def sensor_text(term: "Terminal", reading: "Reading") -> str:
         text = "%s, %s ago" % (value, duration(reading.age_ms // 1000))
     else:
         text = "BAD, " + QUALITIES[reading.quality]
-    signal = term.rig.field.describe(reading.name) if term.rig.field else ""
+    signal = term.view.describe_sensor(reading.name)
     return "%s (%s)" % (text, signal) if signal else text
 
 

@@ -1,21 +1,26 @@
 """Turns a typed line into a command, and what that yields into lines that any terminal shows."""
 
-from rigfw import TYPE_CHECKING, lazy
+from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE
 from rigfw.base.text import did_you_mean
 from rigfw.console.table import ALIASES, COMMANDS
-from rigfw.console.terminal import MORE
+from rigfw.console.terminal import Terminal
 from rigfw.control.outputs import AUTO, MODES
 
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
-    from rigfw.console.terminal import Lines, Terminal
-    from rigfw.rig import Rig
+    from rigfw.console.port import ConsolePort
+    from rigfw.console.terminal import Lines
+    from rigfw.orders import View
 
 SOURCE = "console"
 WIDTH = 79  # some terminals add a blank line after one that fills all 80 columns
-SELDOM_USED = ("calibration", "checkout", "dialog", "history", "watching")  # not kept in memory
 SPELT = {"°": "", "µ": "u", "²": "2", "³": "3"}
+
+
+def open_terminal(port: "ConsolePort") -> Terminal:
+    return Terminal(port, obey)
 
 
 def obey(term: "Terminal", line: str | None) -> "Generator[bool, None, None]":
@@ -30,13 +35,11 @@ def obey(term: "Terminal", line: str | None) -> "Generator[bool, None, None]":
             else:
                 yield said
     except Exception:
-        term.write("Error: the command failed; control goes on. See log.\r\n" + _prompt(term.rig))
+        term.write("Error: the command failed; control goes on. See log.\r\n" + _prompt(term.view))
         raise
     finally:
         command.close()  # MicroPython would leave a dialog's `finally` to the collector, for ever
-        for module in SELDOM_USED if lazy.ON_CHIP else ():
-            lazy.release("console." + module)
-    term.write(_prompt(term.rig))
+    term.write(_prompt(term.view))
 
 
 def _command(term: "Terminal", line: str | None) -> "Lines":
@@ -46,14 +49,16 @@ def _command(term: "Terminal", line: str | None) -> "Lines":
             raise ValueError("that line is too long, so none of it was used")
         words = line.split(None, 1) + [""]
         if words[0].lower() in ("exit", "quit"):
-            yield "You may unplug the cable. The rig stays in mode %s." % mode_of(term.rig)
+            yield "You may unplug the cable. The rig stays in mode %s." % mode_of(term.view)
         elif words[0]:
             name, usage, module, _ = yield from find(words[0].lower())
             arguments = _arguments(name, usage.split(), words[1].strip())
             yield MORE
-            loaded = lazy.load("console." + module)
-            yield MORE
-            yield from getattr(loaded, name)(term, *arguments)
+            try:
+                loaded = yield from term.loader.load("console." + module)
+                yield from getattr(loaded, name)(term, *arguments)
+            finally:
+                term.loader.release("console." + module)
         elif not greeted:
             yield "This is a pilotrig controller. Type status, or help."
     except ValueError as error:
@@ -93,17 +98,17 @@ def _arguments(name: str, wanted: list[str], rest: str) -> list[str]:
     ]
 
 
-def mode_of(rig: "Rig") -> str:
-    return MODES[rig.controller.mode]
+def mode_of(view: "View") -> str:
+    return MODES[view.controller.mode]
 
 
-def _prompt(rig: "Rig") -> str:
+def _prompt(view: "View") -> str:
     """It shows whatever nobody should drive away from."""
-    notes = [] if rig.controller.mode == AUTO else [mode_of(rig)]
-    active = rig.controller.alarms.active
+    notes = [] if view.controller.mode == AUTO else [mode_of(view)]
+    active = view.controller.alarms.active
     if active:
         notes.append("%d alarm%s" % (active, "s" * (active > 1)))
-    name = plain(rig.settings["rig"]["name"][:20]) if rig.settings else "pilotrig"
+    name = plain(view.settings["rig"]["name"][:20]) if view.settings else "pilotrig"
     return name + (" [%s]> " % ", ".join(notes) if notes else "> ")
 
 

@@ -7,15 +7,17 @@ from binascii import hexlify, unhexlify
 from rigfw import TYPE_CHECKING, __version__
 from rigfw.base.byteops import crc16
 from rigfw.base.clock import TICKS_MASK
+from rigfw.base.jobs import MORE
 from rigfw.base.text import duration
 from rigfw.console.shell import SOURCE, find
 from rigfw.console.table import COMMANDS
-from rigfw.console.terminal import MORE
 
 if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
 
 FAREWELL_US = 100_000  # for the last line to leave before the USB port goes
+FEW_RECORDS = 10  # so many can be written in one go before the watchdog bites
+DRAIN_US = 30_000_000  # the time that the scan gets to write any more
 
 
 def help(term: "Terminal", name: str = "") -> "Lines":
@@ -28,14 +30,14 @@ def help(term: "Terminal", name: str = "") -> "Lines":
 
 
 def version(term: "Terminal") -> "Lines":
-    rig, python = term.rig, sys.implementation
+    view, python = term.view, sys.implementation
     yield "pilotrig " + __version__
     yield "Runs on  %s %s.%s.%s" % ((python.name,) + tuple(python.version)[:3])
-    if rig.settings:
-        yield "Board    " + rig.settings["board"]["model"]
-    clock = rig.clock
+    if view.settings:
+        yield "Board    " + view.settings["board"]["model"]
+    clock = view.clock
     yield "Start    number %d, %s ago" % (clock.boot, duration(clock.uptime_s))
-    yield "Scan     %d ms at the longest" % rig.longest_scan_ms
+    yield "Scan     %d ms at the longest" % view.scan_time.longest_ms
     if hasattr(gc, "mem_free"):
         gc.collect()
         yield "Heap     %d bytes free" % gc.mem_free()
@@ -52,11 +54,11 @@ def maintenance(term: "Terminal") -> "Lines":
 
 
 def _restart(term: "Terminal", into_maintenance: bool) -> "Lines":
-    ticks_us = term.rig.hardware.ticks_us
-    began_us = ticks_us()
-    while (ticks_us() - began_us) & TICKS_MASK < FAREWELL_US:
+    began_us, waited_us = term.ticks_us(), 0
+    while waited_us < (FAREWELL_US if len(term.view.journal.waiting) <= FEW_RECORDS else DRAIN_US):
         yield MORE
-    term.rig.orders.restart(SOURCE, into_maintenance)
+        waited_us = (term.ticks_us() - began_us) & TICKS_MASK
+    term.orders.restart(SOURCE, into_maintenance)
 
 
 def modbus(term: "Terminal", digits: str) -> "Lines":
@@ -68,7 +70,7 @@ def modbus(term: "Terminal", digits: str) -> "Lines":
     if not 3 <= len(request) <= 255 or crc16(request, 0, len(request)):
         raise ValueError("modbus takes a PDU and its CRC-16, in hex")
     reply = bytearray(256)
-    end = term.rig.server.handle(request, 0, len(request) - 2, reply, "usb")
+    end = yield from term.server.answering(request[:-2], reply, "usb")
     yield MORE
     crc = crc16(reply, 1, end)
     term.write("=%s%02x%02x\r\n" % (hexlify(bytes(reply[1:end])).decode(), crc & 0xFF, crc >> 8))

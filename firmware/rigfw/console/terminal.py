@@ -8,13 +8,12 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import TICKS_MASK
 
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
 
-    from rigfw.rig import Rig
+    from rigfw.base.types import Job
+    from rigfw.console.port import ConsolePort
 
     Lines = Generator[str | bool, None, None]  # a line to show, or MORE or WAIT
-
-MORE, WAIT = True, False  # a command pauses with work in hand, or with nothing to do for now
 
 LONGEST_LINE = 540  # the longest Modbus request, in hex
 HISTORY = 8
@@ -24,8 +23,16 @@ SLEEP_S = 300
 
 
 class Terminal:
-    def __init__(self, rig: "Rig", history: list[bytes]) -> None:
-        self.rig = rig
+    def __init__(
+        self, port: "ConsolePort", obey: "Callable[[Terminal, str | None], Job[None]]"
+    ) -> None:
+        self.orders = port.orders
+        self.view = port.view
+        self.server = port.server
+        self.loader = port.loader
+        self.ticks_us = port.ticks_us
+        self._usb = port.usb
+        self._obey = obey
         self.seconds = 0  # of line time
         self.keys = b""  # typed, and not yet edited
         self.asking = False  # the command wants a line: it arrives in `answer`
@@ -35,18 +42,18 @@ class Terminal:
         self._chunk = bytearray(CHUNK)
         self._line = self._out = self._escape = b""
         self._after_return = False
-        self._history = history
+        self._history = port.history
         self._recalled = 0
-        self._job: Generator[bool, None, None] | None = None
-        self._second_us = rig.hardware.ticks_us()
+        self._job: Job[None] | None = None
+        self._second_us = self.ticks_us()
         self._used_s = 0
         self._refused_s = -1  # since when the port has taken nothing
 
     def poll(self) -> bool:
         """Do one bounded piece of work. True if more is waiting."""
-        if len(self.keys) < CHUNK and self.rig.hardware.usb.any():
+        if len(self.keys) < CHUNK and self._usb.any():
             self._listen()
-        now_us = self.rig.hardware.ticks_us()
+        now_us = self.ticks_us()
         passed_us = (now_us - self._second_us) & TICKS_MASK
         if passed_us >= 1_000_000:
             self._second_us = now_us
@@ -69,8 +76,7 @@ class Terminal:
         self._line = b""
 
     def _listen(self) -> None:
-        hardware = self.rig.hardware
-        data = bytes(self._chunk[: hardware.usb.readinto(self._chunk, CHUNK) or 0])
+        data = bytes(self._chunk[: self._usb.readinto(self._chunk, CHUNK) or 0])
         self._used_s = self.seconds
         skip = self._after_return and data.startswith(b"\n")
         self._after_return = data.endswith(b"\r")
@@ -82,7 +88,7 @@ class Terminal:
             self._start(b"")
 
     def _send(self) -> bool:
-        taken = self.rig.hardware.usb.write(self._out, len(self._out))
+        taken = self._usb.write(self._out, len(self._out))
         if taken:
             self._out = self._out[taken:]
             self._refused_s = -1
@@ -162,11 +168,9 @@ class Terminal:
         self.stop_asking()
         if job:
             job.close()  # a dialog ends its run and puts the mode back
-        from rigfw.console.shell import obey
+        self._job = self._obey(self, _text(line) if len(line) <= LONGEST_LINE else None)
 
-        self._job = obey(self, _text(line) if len(line) <= LONGEST_LINE else None)
-
-    def _advance(self, job: "Generator[bool, None, None]") -> bool:
+    def _advance(self, job: "Job[None]") -> bool:
         self._job = None  # and so it stays if the command fails
         self._used_s = self.seconds
         for more in job:

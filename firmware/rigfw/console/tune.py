@@ -1,18 +1,18 @@
 """Reading and changing settings."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal
 from rigfw.console.amounts import in_unit, millionths
 from rigfw.console.shell import SOURCE, suggest
-from rigfw.console.terminal import MORE
-from rigfw.settings.check import validate
 from rigfw.settings.sections import in_order, kind_of
 
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from rigfw.base.types import Settings
     from rigfw.console.terminal import Lines, Terminal
-    from rigfw.settings.table import Setting, Settings
+    from rigfw.settings.table import Setting
 
     Found = list[tuple[str, Setting]]
 
@@ -59,15 +59,14 @@ def set(term: "Terminal", key: str, value: str) -> "Lines":
 
 
 def nitrate(term: "Terminal", value: str = "") -> "Lines":
-    rig = term.rig
+    view = term.view
     if "water" not in _settings(term):
         raise ValueError("this rig has no [water] section, so it uses no lab nitrate")
-    was = rig.settings["water"]["nitrate_mg_l"]
+    was = view.settings["water"]["nitrate_mg_l"]
     if value:
         hundredths = (millionths(value, "mg N/L") + 5000) // 10_000
-        yield MORE
-        rig.orders.enter_nitrate(decimal(hundredths, 2), SOURCE)
-    now = rig.settings["water"]["nitrate_mg_l"]
+        yield from term.orders.entering_nitrate(decimal(hundredths, 2), SOURCE)
+    now = view.settings["water"]["nitrate_mg_l"]
     before = " (was %s)" % decimal(was, 2) if value else ""
     yield "Nitrate is %s mg N/L%s." % (decimal(now, 2), before)
     if now > 3 * was > 0:
@@ -78,13 +77,10 @@ def nitrate(term: "Terminal", value: str = "") -> "Lines":
 
 def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":
     """Check, store and report new values for one section."""
-    rig = term.rig
-    old, was_safe = rig.settings, rig.safe_mode
-    new = validate({section: texts}, old)
-    yield MORE
-    if rig.settings is not old:
-        raise ValueError("the host changed the settings just now; try again")
-    rig.orders.apply(new, SOURCE)
+    view = term.view
+    old, was_safe = view.settings, view.safe_mode
+    yield from term.orders.changing({section: texts}, SOURCE)
+    new = view.settings
     for setting in kind_of(section).settings:
         if setting.key in texts:
             was = old[section][setting.key]
@@ -97,9 +93,9 @@ def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":
 
 
 def _settings(term: "Terminal") -> "Settings":
-    if not term.rig.settings:
+    if not term.view.settings:
         raise ValueError("the rig has no settings; send a rig file with pilotrig push")
-    return term.rig.settings
+    return term.view.settings
 
 
 def _search(key: str, settings: "Settings") -> "Generator[bool, None, Found]":

@@ -1,10 +1,10 @@
 """The `watch` command. It scrolls and never redraws, to suit any terminal and a transcript."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import WAIT
 from rigfw.console.dates import time_of_day
 from rigfw.console.look import alarm_text, level_text, values_text
 from rigfw.console.shell import mode_of
-from rigfw.console.terminal import WAIT
 from rigfw.control.block import PHASES
 
 if TYPE_CHECKING:
@@ -12,14 +12,14 @@ if TYPE_CHECKING:
 
     from rigfw.base.clock import Clock
     from rigfw.console.terminal import Lines, Terminal
-    from rigfw.rig import Rig
+    from rigfw.orders import View
 
 LONGEST_S = 2 * 3600  # a whole batch, with time to spare
 VALUES_EVERY_S = 10
 
 
 def watch(term: "Terminal") -> "Lines":
-    clock, controller = term.rig.clock, term.rig.controller
+    clock, controller = term.view.clock, term.view.controller
     yield "Each change shows here. Press any key to stop."
     seen: dict[object, object] = {}
     began_s = values_s = term.seconds
@@ -28,7 +28,7 @@ def watch(term: "Terminal") -> "Lines":
         step = clock.uptime_s, clock.ms, controller.relays
         if step != stepped:  # nothing changes between two steps of control
             stepped = step
-            for change in _changes(term.rig, seen):
+            for change in _changes(term.view, seen):
                 yield _timed(clock, change)
         if term.seconds >= values_s:
             values_s = term.seconds + VALUES_EVERY_S
@@ -41,19 +41,19 @@ def watch(term: "Terminal") -> "Lines":
         term.keys = term.keys[1:]
 
 
-def _changes(rig: "Rig", seen: dict[object, object]) -> "Iterator[str]":
+def _changes(view: "View", seen: dict[object, object]) -> "Iterator[str]":
     """At first, that is everything that is on or active."""
 
     def changed(thing: object, state: object) -> bool:
         was, seen[thing] = seen.get(thing, False), state
         return was != state
 
-    controller = rig.controller
+    controller = view.controller
     for switch in controller.switch_list:
         if changed(switch, switch.active):
             yield "switch %s %s" % (switch.name, "ACTIVE" if switch.active else "released")
-    if changed(rig, (controller.mode, controller.supply.phase)):
-        yield "mode %s, %s" % (mode_of(rig), PHASES[controller.supply.phase])
+    if changed(view, (controller.mode, controller.supply.phase)):
+        yield "mode %s, %s" % (mode_of(view), PHASES[controller.supply.phase])
     for output in controller.decide_order:
         if changed(output, output.level > 0):
             yield "%s %s: %s" % (output.name, level_text(output), output.reason)

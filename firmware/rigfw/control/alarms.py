@@ -1,5 +1,10 @@
 """The alarms of a running rig. One is listed while it is active or not yet acknowledged."""
 
+from rigfw import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 class Alarm:
     active = False
@@ -7,10 +12,10 @@ class Alarm:
     changes = 0  # rises and falls that the journal has not taken yet
     wanted = True
 
-    def __init__(self, alarms: "Alarms", name: str, subject: str) -> None:
+    def __init__(self, changed: "Callable[[], None]", name: str, subject: str) -> None:
         from rigfw.control.alarm_table import ALARMS
 
-        self._alarms = alarms
+        self._changed = changed
         self.code = ALARMS[name][0]
         self.name = name
         self.subject = subject
@@ -21,12 +26,14 @@ class Alarm:
             self.changes += 1
             if active:
                 self.acknowledged = False
-            self._alarms.recount()
+            self._changed()
 
 
 class Alarms:
     def __init__(self) -> None:
         self.all: list[Alarm] = []
+        self._by_name: dict[str, dict[str, Alarm]] = {}  # and by subject
+        self._recount = self.recount  # bound once, for all alarms
         self.active = 0
         self.unacknowledged = 0
         self.ringing = False  # an active alarm has not been acknowledged: the relay is on
@@ -35,12 +42,15 @@ class Alarms:
 
     def get(self, name: str, subject: str = "") -> Alarm:
         """Making one loads the table of alarms: do that at the start, or in `configure`."""
-        for alarm in self.all:
-            if alarm.name == name and alarm.subject == subject:
-                alarm.wanted = True
-                return alarm
-        self.all.append(Alarm(self, name, subject))
-        return self.all[-1]
+        family = self._by_name.get(name)
+        if family is None:
+            family = self._by_name[name] = {}
+        alarm = family.get(subject)
+        if alarm is None:
+            alarm = family[subject] = Alarm(self._recount, name, subject)
+            self.all.append(alarm)
+        alarm.wanted = True
+        return alarm
 
     def listed(self) -> list[Alarm]:
         return [alarm for alarm in self.all if alarm.active or not alarm.acknowledged]

@@ -8,49 +8,23 @@ So there is no tick count to wrap, and a simulation can jump from one event to t
 from rigfw import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from rigfw.control.controller import Controller
+    from rigfw.base.types import Section
+    from rigfw.control.channel import Channel
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
     from rigfw.control.outputs import Output
-    from rigfw.settings.table import Section
-
-MINUTE = 60_000
-HOUR = 3_600_000
-IDLE = HOUR  # the longest step
-LONG = 1_000_000_000  # timers stop here, 11 days on: a larger integer would live on the heap
 
 # A phase's position is its code in registers and records. Add new ones at the end.
 PHASES = ("idle", "waiting", "filling", "paused", "emptying", "holding", "fault", "running")
 
 
-class Channel:
-    """A value in every sample. `read` gives an integer scaled by `decimals`, or None if bad.
-
-    kind: "value", "total" (it only rises), "choice" or "bits". For the last two, `unit` lists
-    the names, separated by commas.
-    """
-
-    def __init__(
-        self,
-        name: str,
-        unit: str,
-        read: "Callable[[], int | None]",
-        decimals: int = 0,
-        kind: str = "value",
-    ) -> None:
-        self.name = name
-        self.unit = unit
-        self.read = read
-        self.decimals = decimals
-        self.kind = kind
-
-
 class Block:
     kept: tuple[str, ...] = ()  # integer attributes that outlive a power cut; add at the end only
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        self.rig = rig
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
         self.name = name
+        self.io = io
+        self.flags = flags
 
     def configure(self, values: "Section") -> None:
         """Take new settings, and keep the work in hand."""
@@ -63,7 +37,7 @@ class Block:
     def acknowledge(self) -> None:
         """Someone has seen the alarms: release whatever was waiting for that."""
 
-    def channels(self) -> list[Channel]:
+    def channels(self) -> "list[Channel]":
         return []
 
     def parts(self) -> "tuple[Block, ...]":
@@ -88,6 +62,11 @@ class Supply(Block):
     taken_ms = 0  # how long the carrier runs to pass that water
     same_batch = False  # that water adds to a batch that has earned before
     carrier: "Output"  # in automatic mode, dosers run only while this does
+    ended: list[int] | None = None  # a batch that has just left, for the controller to take
+
+    def end_batch(self, volume_l: int, fill_ms: int, empty_ms: int, flags: int) -> None:
+        self.batches += 1
+        self.ended = [self.batches, volume_l, fill_ms // 1000, empty_ms // 1000, flags]
 
     def dose_window_ms(self) -> int:
         """Over how much more of the carrier's running the dose in hand should be spread."""

@@ -6,18 +6,19 @@ plain ratio, and a bad effluent probe to no trim. Concentrations here are in tho
 
 from rigfw import TYPE_CHECKING
 from rigfw.control.doser import Doser
-from rigfw.settings.sections import section_or_defaults
 
 if TYPE_CHECKING:
-    from rigfw.control.block import Block, Channel
+    from rigfw.base.types import Section
+    from rigfw.control.block import Block
+    from rigfw.control.channel import Channel
     from rigfw.control.trim import Trim
-    from rigfw.settings.table import Section
 
 PROBES = ("influent_sensor", "oxygen_sensor", "effluent_sensor", "temperature_sensor")
 
 
 class Carbon(Doser):
     kept = ("nitrate", "_lab_nitrate", "_lab_age_s")
+    water: "Section"  # the lab values; the controller hands them over
     nitrate = 0  # what the last dose was reckoned on, in hundredths of a mg N/L
     _lab_nitrate = 0
     _lab_age_s = 0
@@ -26,24 +27,21 @@ class Carbon(Doser):
 
     def configure(self, values: "Section") -> None:
         super().configure(values)
-        self._water = section_or_defaults(self.rig.settings, "water")
-        self._probes = [self.rig.readings[values[key]] for key in PROBES if values[key]]
+        self._probes = [self.io.readings[values[key]] for key in PROBES if values[key]]
         if values["effluent_sensor"]:
             from rigfw.control import trim
 
-            if not self._trim:
-                self._trim = trim.Trim(self.rig, "trim")
-                self.rig.restore("carbon/trim", self._trim)
+            self._trim = self._trim or trim.Trim("trim", self.io, self.flags)
             self._trim.configure(values)
         else:
             self._trim = None
-        self._fallback = self.rig.alarms.get("dose_fallback", self.name)
-        self._stale = self.rig.alarms.get("lab_stale")
-        self._stale_s = self._water["stale_d"] * 86400 if values["mode"] == "load" else 0
+        self._fallback = self.io.alarms.get("dose_fallback", self.name)
+        self._stale = self.io.alarms.get("lab_stale")
+        self._stale_s = self.water["stale_d"] * 86400 if values["mode"] == "load" else 0
         self._stale.set(self._stale.active and self._stale_s)
         self._fallback.set(self._fallback.active and self._probes)
-        if self._water["nitrate_mg_l"] != self._lab_nitrate:
-            self._lab_nitrate = self._water["nitrate_mg_l"]
+        if self.water["nitrate_mg_l"] != self._lab_nitrate:
+            self._lab_nitrate = self.water["nitrate_mg_l"]
             self.lab_value_entered()
 
     def lab_value_entered(self) -> None:
@@ -73,7 +71,7 @@ class Carbon(Doser):
         nitrate = self.influent_nitrate()
         self.nitrate = nitrate // 10
         oxygen = self._measured("oxygen_sensor")
-        oxygen = 10 * self._water["oxygen_mg_l"] if oxygen is None else max(0, oxygen)
+        oxygen = 10 * self.water["oxygen_mg_l"] if oxygen is None else max(0, oxygen)
         if self._trim:
             nitrate = self._trim.to_dose_for(nitrate, water_ml, self._measured)
         load = nitrate + oxygen * 35 // 100  # 1 g of oxygen takes the carbon of 0.35 g nitrate-N
@@ -98,5 +96,5 @@ class Carbon(Doser):
         return ratio
 
     def _measured(self, key: str) -> int | None:
-        reading = self.rig.readings.get(self.values[key])
+        reading = self.io.readings.get(self.values[key])
         return reading.value if reading and reading.good else None

@@ -4,20 +4,17 @@ from rigfw import TYPE_CHECKING
 from rigfw.control.doser import Doser
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.control.loop import Loop
-    from rigfw.settings.table import Section
 
 
 class Chemical(Doser):
+    leader: "Loop | None"  # the controller hands it over
+
     def configure(self, values: "Section") -> None:
         super().configure(values)
-        self._leader: Loop | None = None
-        if values["led_by"]:
-            from rigfw.control.loop import leader_of
-
-            self._leader = leader_of(self.rig, values)
-        self._reading = self.rig.readings.get(values["sensor"])
-        self._fallback = self.rig.alarms.get("dose_fallback", self.name)
+        self._reading = self.io.readings.get(values["sensor"])
+        self._fallback = self.io.alarms.get("dose_fallback", self.name)
         # All five are in hundredths. This is the stock that a mg of load takes.
         strength = values["load_g_mol"] * values["stock_pct"] * values["stock_kg_l"]
         need = 10**7 * values["molar_ratio"] * values["stock_g_mol"]
@@ -26,14 +23,14 @@ class Chemical(Doser):
     def step(self, dt: int) -> int:
         self._fallback.set(self._reading and self._reading.alarm.active)
         # The loop may integrate only while its dose gets through.
-        if self._leader and self.values["mode"] == "load" and self.pump.carrier:
+        if self.leader and self.values["mode"] == "load" and self.pump.carrier:
             stopped = self._capped.active or self._drum_empty.active or self.pump.lost
-            self._leader.heeded |= self.pump.carrier.level > 0 and not stopped
+            self.leader.heeded |= self.pump.carrier.level > 0 and not stopped
         return super().step(dt)
 
     def load_nl(self, water_ml: int) -> int:
-        if self._leader:
-            ul_m3: int = self.values["led_ml_m3"] * self._leader.level
+        if self.leader:
+            ul_m3: int = self.values["led_ml_m3"] * self.leader.level
         else:
             ul_m3 = max(0, self._load() - self.values["leave_mg_l"]) * self._nl_per_mg // 100
         return water_ml * (ul_m3 // 1000) + water_ml * (ul_m3 % 1000) // 1000  # in small integers

@@ -1,20 +1,22 @@
-"""Builds the channels and blocks that the settings name, and steps them in order."""
+"""Builds the blocks that the settings name, and steps them in order."""
 
-from rigfw import TYPE_CHECKING, lazy
+from rigfw import TYPE_CHECKING
+from rigfw.base.clock import HOUR, IDLE
+from rigfw.base.jobs import MORE, imported
 from rigfw.control.alarm_table import FIRST_PROCESS_CODE
-from rigfw.control.alarms import Alarms
-from rigfw.control.block import HOUR, IDLE, PHASES, Channel, Supply
-from rigfw.control.outputs import AUTO, MODES, ON, Output
-from rigfw.control.switches import Switch
-from rigfw.settings.sections import in_order, named, own_name
+from rigfw.control.block import PHASES, Supply
+from rigfw.control.channel import Channel
+from rigfw.control.flags import Flags
+from rigfw.control.io import Io
+from rigfw.control.outputs import AUTO, MODES, ON
+from rigfw.settings.sections import in_order, named, own_name, section_or_defaults
 
 if TYPE_CHECKING:
+    from typing import Any
+
+    from rigfw.base.types import Job, Section, Settings, State
     from rigfw.control.block import Block
     from rigfw.control.doser import Doser
-    from rigfw.control.readings import Reading
-    from rigfw.settings.table import Settings
-
-    State = dict[str, list[int]]
 
 # A kind of section -> the module.Class here that runs it
 BLOCKS = {
@@ -29,6 +31,7 @@ BLOCKS = {
     "swing": "swing.Swing",
     "timer": "timer.Timer",
 }
+DOSERS = ("carbon", "phosphorus", "doser")
 NOT_AUTO_ALARM_MS = 2 * HOUR
 WATT_MS_PER_WH = 3_600_000
 
@@ -38,19 +41,15 @@ class Controller:
     `saved`. Dosing waits for that."""
 
     def __init__(self, state: "State | None" = None) -> None:
-        self._state = dict(state or {})  # also holds blocks that are not configured now
-        self.mode, self.energy_wh = self._state.get("controller", [AUTO, 0])[:2]
-        self.alarms = Alarms()
-        self.readings: dict[str, Reading] = {}
-        self.switches: dict[str, Switch] = {}
-        self.outputs: dict[str, Output] = {}
+        self._state = dict(state or {})  # of the blocks that are not configured now
+        self.flags = Flags()
+        self.flags.mode, self.energy_wh = self._state.get("controller", [AUTO, 0])[:2]
+        self.io = io = Io()
+        self.alarms, self.readings = io.alarms, io.readings
+        self.switches, self.outputs = io.switches, io.outputs
         self.blocks: dict[str, Block] = {}
         self.batches_ended: list[list[int]] = []  # for the journal, which takes them
         self.relays = 0  # bit n - 1 is set while relay n is to be closed
-        self.save_wanted = False
-        self.saves = 0
-        self.again = False  # a block wants another step at once
-        self._ended: list[int] | None = None
         self._not_auto = self.alarms.get("not_auto")
         self._not_auto_ms = 0
         self._watts = 0
@@ -60,7 +59,7 @@ class Controller:
     def step(self, dt: int, closed: int) -> int:
         """Let `dt` ms pass and take the contacts. Returns the ms until the next step is needed."""
         wake = IDLE
-        self.again = False
+        self.flags.again = False
         for output in self.output_list:
             output.advance(dt)
         for reading in self.reading_list:
@@ -78,28 +77,24 @@ class Controller:
         ringing = self.alarms.ringing
         self.relays = self._watts = 0
         for output in self.decide_order:
-            wake = min(wake, output.decide(self.mode))
+            wake = min(wake, output.decide(self.flags.mode))
             if output.level:
                 self.relays |= output.relay_bit
                 self._watts += output.watts * output.level // ON
-        return 0 if self.again or ringing != self.alarms.ringing else wake
+        return 0 if self.flags.again or ringing != self.alarms.ringing else wake
 
     def _keep_accounts(self, dt: int) -> None:
         if self._watts:
             self._watt_ms += self._watts * dt
             self.energy_wh += self._watt_ms // WATT_MS_PER_WH
             self._watt_ms %= WATT_MS_PER_WH
-        if self.mode != AUTO or self._not_auto_ms:
+        if self.flags.mode != AUTO or self._not_auto_ms:
             waited = min(self._not_auto_ms + dt, NOT_AUTO_ALARM_MS)
-            self._not_auto_ms = 0 if self.mode == AUTO else waited
+            self._not_auto_ms = 0 if self.flags.mode == AUTO else waited
             self._not_auto.set(self._not_auto_ms == NOT_AUTO_ALARM_MS)
-        if self._ended:
-            self.batches_ended.append(self._ended + self._doses())
-            self._ended = None
-
-    def end_batch(self, volume_l: int, fill_ms: int, empty_ms: int, flags: int) -> None:
-        """Called by the supply. The summary is made once the dosers have had this step too."""
-        self._ended = [self.supply.batches, volume_l, fill_ms // 1000, empty_ms // 1000, flags]
+        if self.supply.ended:  # the dosers have had this step too, so their figures are whole
+            self.batches_ended.append(self.supply.ended + self._doses())
+            self.supply.ended = None
 
     def _doses(self) -> list[int]:
         carbon, acid = self.doser("carbon"), self.doser("phosphorus")
@@ -117,9 +112,9 @@ class Controller:
         return None
 
     def set_mode(self, mode: int) -> None:
-        if mode != self.mode:
-            self.mode = mode
-            self.save_wanted = True
+        if mode != self.flags.mode:
+            self.flags.mode = mode
+            self.flags.save_wanted = self.flags.again = True
             for output in self.output_list:
                 output.manual_ms = 0
 
@@ -129,69 +124,85 @@ class Controller:
         for block in self._block_list:
             block.acknowledge()
         self.alarms.acknowledge()
-        self.save_wanted = True
+        self.flags.save_wanted = self.flags.again = True
+
+    def prepare(self, settings: "Settings") -> "Job[None]":
+        """Load the blocks that these settings use, so that `configure` is quick."""
+        for section in settings:
+            if section not in self.blocks and section.partition(".")[0] in BLOCKS:
+                _class_of(section)
+                yield MORE
 
     def configure(self, settings: "Settings") -> None:
         """Take checked settings. Whatever keeps its name keeps its state and its work in hand."""
-        self._state = self.save()
         self.settings = settings
         for alarm in self.alarms.all:
             alarm.wanted = alarm.code < FIRST_PROCESS_CODE
-        self._configure_channels(settings)
-        self.supply = Supply(self, "")
-        self.dosers: list[Doser] = []
-        sections = [name for name in in_order(settings) if name.partition(".")[0] in BLOCKS]
-        self.blocks = {name: self.blocks.get(name) or self._new_block(name) for name in sections}
-        self._block_list = [self.blocks[section] for section in sections]
-        for section in sections:
-            self.blocks[section].configure(settings[section])
+        self.reading_list, self.switch_list, self.output_list = self.io.configure(settings)
+        self._configure_blocks(in_order([s for s in settings if s.partition(".")[0] in BLOCKS]))
         # A dosing pump is decided after the pump that carries its dose.
-        self.decide_order = sorted(self.output_list, key=lambda o: (bool(o.carrier), o.name))
+        carried = [output for output in self.output_list if output.carrier]
+        self.decide_order = [o for o in self.output_list if not o.carrier] + carried
+        self.analog_outputs = [
+            o for o in self.output_list if o.values["analog"] and not o.values["module"]
+        ]
         self._alarm_relay = self.outputs.get("alarm")
         for alarm in self.alarms.all:
             if not alarm.wanted:
                 alarm.set(False)
         self.channels = self._describe()
 
-    def _configure_channels(self, settings: "Settings") -> None:
-        for name in named(settings, "module"):
-            self.alarms.get("module_lost", name)  # the poller raises it; it outlives a change
-        self.reading_list: list[Reading] = []
-        for name in named(settings, "sensor"):
-            from rigfw.control import readings  # loaded only by a rig with sensors
-
-            self.reading_list.append(self.readings.get(name) or readings.Reading(self.alarms, name))
-            self.reading_list[-1].configure(settings["sensor." + name])
-        self.readings = {reading.name: reading for reading in self.reading_list}
-        self.switch_list = [
-            self.switches.get(name) or Switch(self, name) for name in named(settings, "switch")
-        ]
-        self.switches = {switch.name: switch for switch in self.switch_list}
-        for switch in self.switch_list:
-            switch.configure(settings["switch." + switch.name])
-        self.output_list = [
-            self.outputs.get(name) or Output(self, name) for name in named(settings, "output")
-        ]
-        self.outputs = {output.name: output for output in self.output_list}
-        for output in self.output_list:
-            output.configure(settings["output." + output.name])
+    def _configure_blocks(self, sections: list[str]) -> None:
+        before = self._parts()
+        self.blocks = {name: self.blocks.get(name) or self._new_block(name) for name in sections}
+        self._block_list = [self.blocks[section] for section in sections]
+        restored = self._parts()
+        self.supply = Supply("", self.io, self.flags)
+        self.dosers: list[Doser] = []
+        for section in sections:
+            self._connect(section.partition(".")[0], self.blocks[section], self.settings[section])
+            self.blocks[section].configure(self.settings[section])
+        now = self._parts()
+        for key in now:
+            if key not in restored:  # a block has taken on a part
+                self.restore(key, now[key])
+        for key in before:
+            if key not in now:  # its totals wait for its return
+                self._state[key] = before[key].save()
 
     def _new_block(self, section: str) -> "Block":
-        module, _, name = BLOCKS[section.partition(".")[0]].partition(".")
-        block: Block = getattr(lazy.load("control." + module), name)(self, own_name(section))
+        block = _class_of(section)(own_name(section), self.io, self.flags)
         for key, part in _with_parts(section, block):
             self.restore(key, part)
         return block
 
+    def _connect(self, kind: str, block: "Any", values: "Section") -> None:
+        """Hand a block the other blocks and sections that it works with."""
+        if isinstance(block, Supply):
+            self.supply = block
+        if kind in DOSERS:
+            self.dosers.append(block)
+        if kind in DOSERS or kind == "pacer":
+            block.supply = self.supply
+        if kind in ("carbon", "phosphorus"):
+            block.water = section_or_defaults(self.settings, "water")
+        if kind == "phosphorus":
+            block.carbon = self.blocks.get("carbon")
+        if "led_by" in values:
+            block.leader = self.blocks.get("loop." + values["led_by"])
+        if kind == "sequence":
+            names = named(self.settings, "phase")
+            block.phase_settings = [(name, self.settings["phase." + name]) for name in names]
+
     def restore(self, key: str, block: "Block") -> None:
         """Give a new block what was last kept under its key, if anything was."""
         if key in self._state:
-            block.restore(self._state[key])
+            block.restore(self._state.pop(key))
 
     def _describe(self) -> list[Channel]:
         switches, outputs = self.switch_list, self.output_list
         channels = [
-            Channel("mode", ",".join(MODES), lambda: self.mode, kind="choice"),
+            Channel("mode", ",".join(MODES), lambda: self.flags.mode, kind="choice"),
             Channel("phase", ",".join(PHASES), lambda: self.supply.phase, kind="choice"),
             Channel("switches", ",".join(s.name for s in switches), self._switch_bits, kind="bits"),
             Channel("outputs", ",".join(o.name for o in outputs), self._output_bits, kind="bits"),
@@ -217,15 +228,49 @@ class Controller:
 
     def save(self) -> "State":
         state = dict(self._state)
-        state["controller"] = [self.mode, self.energy_wh]
-        for section, block in self.blocks.items():
-            for key, part in _with_parts(section, block):
-                state[key] = part.save()
+        state["controller"] = [self.flags.mode, self.energy_wh]
+        for key, part in self._parts().items():
+            state[key] = part.save()
         return state
 
+    def _parts(self) -> "dict[str, Block]":
+        """All that keeps state, by its key on flash."""
+        blocks = self.blocks
+        return {key: part for name in blocks for key, part in _with_parts(name, blocks[name])}
+
     def saved(self) -> None:
-        self.saves += 1
-        self.save_wanted = False
+        self.flags.saved()
+
+    @property
+    def mode(self) -> int:
+        return self.flags.mode
+
+    @property
+    def save_wanted(self) -> bool:
+        return self.flags.save_wanted
+
+    @save_wanted.setter
+    def save_wanted(self, wanted: bool) -> None:
+        self.flags.save_wanted = wanted
+
+    @property
+    def again(self) -> bool:
+        return self.flags.again
+
+    @again.setter
+    def again(self, wanted: bool) -> None:
+        self.flags.again = wanted
+
+    @property
+    def saves(self) -> int:
+        return self.flags.saves
+
+
+def _class_of(section: str) -> "type[Block]":
+    """Its module is loaded only if a rig uses it."""
+    module, _, name = BLOCKS[section.partition(".")[0]].partition(".")
+    found: type[Block] = getattr(imported("control." + module), name)
+    return found
 
 
 def _with_parts(section: str, block: "Block") -> "list[tuple[str, Block]]":

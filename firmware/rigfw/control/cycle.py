@@ -4,15 +4,17 @@ It follows the floats in every mode, so it knows where it is when auto comes bac
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR, IDLE, LONG, MINUTE, PHASES, Supply
+from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
+from rigfw.control.block import PHASES, Supply
 from rigfw.control.levelwatch import NEAR_HIGH, NEAR_LOW, LevelWatch
 from rigfw.control.outputs import AUTO, ON
 from rigfw.control.pumpwatch import LEARNING_BATCHES, PumpWatch
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.control.block import Block
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
 
 WAITING, FILLING, PAUSED, EMPTYING, HOLDING, FAULT = (
     PHASES.index(name) for name in ("waiting", "filling", "paused", "emptying", "holding", "fault")
@@ -42,10 +44,10 @@ class Cycle(Supply):
     _forgotten_ms = 0
     _last_fill_ms = 0
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
-        self.fill, self.empty = PumpWatch(rig, "fill"), PumpWatch(rig, "empty")
-        self._level = LevelWatch(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
+        self.fill, self.empty = PumpWatch("fill", io, flags), PumpWatch("empty", io, flags)
+        self._level = LevelWatch(name, io, flags)
 
     def configure(self, values: "Section") -> None:
         for part in (self.fill, self.empty, self._level):
@@ -53,16 +55,15 @@ class Cycle(Supply):
         self._values = values
         self._influent, self.carrier = self.fill.pump, self.empty.pump
         self._influent.rival, self.carrier.rival = self.carrier, self._influent
-        self._sump_low = self.rig.switches.get("sump_low")
+        self._sump_low = self.io.switches.get("sump_low")
         # Batches this far apart give the tank its shortest retention time.
         retention_ms = values["min_retention_h"] * HOUR // 10
         self._spacing_ms: int = retention_ms * values["batch_l"] // values["tank_l"]
         self._priming_ms: int = min(values["tank_l"] * HOUR // values["influent_l_h"], LONG)
-        alarms = self.rig.alarms
+        alarms = self.io.alarms
         self._priming, self._no_water = alarms.get("priming"), alarms.get("no_water")
         self._high_missed = alarms.get("high_missed")
         self._high_missed.set(self._overfills)
-        self.rig.supply = self
 
     def step(self, dt: int) -> int:
         self.taken_ml = 0
@@ -95,7 +96,7 @@ class Cycle(Supply):
 
     def _allow_for_people(self) -> None:
         """Out of auto or without power, someone may have pumped by hand or drained the tank."""
-        if self.rig.mode != AUTO:
+        if self.flags.mode != AUTO:
             self._unwatched = True
             if self._influent.level or self.carrier.level:
                 self._flags |= BY_HAND
@@ -115,7 +116,7 @@ class Cycle(Supply):
         elif self._since_start_ms < self._spacing_ms:
             self._stand(HOLDING, "the tank holds for its retention time; then it fills")
             return self._spacing_ms - self._since_start_ms
-        elif dry or self.rig.mode != AUTO:
+        elif dry or self.flags.mode != AUTO:
             self._stand(WAITING, "the sump is low; the next batch starts when it has water")
         else:
             self._flags = self._flags & BY_HAND | (0 if self._primed else FIRST)
@@ -184,8 +185,7 @@ class Cycle(Supply):
             fill.ended(fair, doubted=self._flags == SHORT)
             empty.ended(fair, doubted=False)
             self._last_fill_ms = fill.run_ms
-            self.batches += 1
-            self.rig.end_batch(self._batch_l, fill.run_ms, empty.run_ms, self._flags)
+            self.end_batch(self._batch_l, fill.run_ms, empty.run_ms, self._flags)
         self._batch_l = self._flags = 0
         empty.arrived()
         self._begin(BETWEEN)
@@ -208,7 +208,7 @@ class Cycle(Supply):
         self._stroke = stroke
         self.empty.run_ms = self._unsaved_ms = 0
         self._stand(self.phase, "the cycle is moving on")
-        self.rig.save_wanted = self.rig.again = True
+        self.flags.save_wanted = self.flags.again = True
 
     def _stand(self, phase: int, why: str) -> None:
         self.phase = phase
@@ -227,7 +227,7 @@ class Cycle(Supply):
         self._unsaved_ms += dt
         if self._unsaved_ms >= SAVE_EVERY_MS:
             self._unsaved_ms = 0
-            self.rig.save_wanted = True
+            self.flags.save_wanted = True
         return min(wake, SAVE_EVERY_MS - self._unsaved_ms)
 
     def _count_filling(self, dt: int) -> int:
@@ -236,7 +236,7 @@ class Cycle(Supply):
         if not self._primed:
             self._primed = int(not self._level.low or self.fill.run_ms >= self._priming_ms)
             self._priming.set(not self._primed and self.fill.run_ms >= self.fill.timeout_ms)
-            self.rig.again |= bool(self._primed)
+            self.flags.again |= bool(self._primed)
         return wake
 
     def _watch_sump(self, dt: int) -> bool:

@@ -1,6 +1,6 @@
 """What a doser has given in the last 24 hours of the rig's running."""
 
-from rigfw.control.block import HOUR
+from rigfw.base.clock import HOUR
 
 # Thirteen two-hour slots always cover a whole day. Time without power does not count, so neither
 # a restart nor a wrong clock can free the cap early.

@@ -5,13 +5,16 @@ one pulse, but can neither repeat a dose nor reset the daily cap.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import Block, Channel
+from rigfw.control.block import Block
+from rigfw.control.channel import Channel
 from rigfw.control.dailycap import SLOTS, DailyCap
-from rigfw.control.outputs import AUTO, INTERLOCKS, ON, STARTING
+from rigfw.control.outputs import AUTO, INTERLOCKS, NOT_BOOKED, ON, STARTING
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
+    from rigfw.control.block import Supply
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
 
 MARGIN_MS = 500  # a pulse may overrun by one slow scan; limits keep this much in hand
 
@@ -19,6 +22,7 @@ MARGIN_MS = 500  # a pulse may overrun by one slow scan; limits keep this much i
 class Doser(Block):
     """A kind of doser supplies `load_nl`."""
 
+    supply: "Supply"  # the controller hands it over
     total_ml = 0
     credit_ul = 0  # earned and not yet given
     batch_earned_ul = 0
@@ -32,8 +36,8 @@ class Doser(Block):
     _ticket = 0  # the save that covers the pulse
     _gap_ms = 0
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
         self.cap = DailyCap()
 
     def load_nl(self, water_ml: int) -> int:
@@ -42,9 +46,8 @@ class Doser(Block):
 
     def configure(self, values: "Section") -> None:
         self.values = values
-        self._supply = self.rig.supply
-        self.pump = self.rig.outputs[self.name]
-        self.pump.carrier = self._supply.carrier
+        self.pump = self.io.outputs[self.name]
+        self.pump.carrier = self.supply.carrier
         self.pump.interlock(*INTERLOCKS["doser"])
         self._rate: int = values["pump_ml_min"]  # in tenths, so µL = ms x rate / 600
         self._min_pulse_ms: int = 100 * values["min_pulse_s"]
@@ -54,9 +57,9 @@ class Doser(Block):
         self.cap_ul: int = 10_000 * values["daily_cap_l"]
         self._drum_ml: int = 100 * values["drum_l"]
         self._warn_ml: int = values["drum_l"] * values["drum_warn_pct"]
-        self._empty_switch = self.rig.switches.get(values["empty_switch"])
+        self._empty_switch = self.io.switches.get(values["empty_switch"])
         self._drum_low, self._drum_empty, self._capped, self._short = (
-            self.rig.alarms.get(name, self.name)
+            self.io.alarms.get(name, self.name)
             for name in ("drum_low", "drum_empty", "daily_cap", "dose_short")
         )
         self._booked_ms = min(self._booked_ms, max(0, self._room_ms()))
@@ -64,17 +67,16 @@ class Doser(Block):
             self.credit_ul = 0
             if not self._by_hand:
                 self._booked_ms = 0
-        self.rig.dosers.append(self)
 
     def step(self, dt: int) -> int:
         wake = self.cap.advance(dt)
         if self.pump.level:
             self._meter(dt)
-        if self._supply.taken_ml:
+        if self.supply.taken_ml:
             self._earn()
         hindrance = self._hindrance()
         by_hand = self.pump.manual_ms > 0
-        flowing = self.rig.mode == AUTO and self._supply.carrier.level > 0
+        flowing = self.flags.mode == AUTO and self.supply.carrier.level > 0
         if self._gap_ms:
             self._gap_ms = max(0, self._gap_ms - dt)
         if not (by_hand if self._by_hand else flowing) or self._drum_empty.active:
@@ -91,10 +93,10 @@ class Doser(Block):
 
     def _ask(self, hindrance: str, flowing: bool) -> None:
         if self._booked_ms:
-            self.pump.hold = "" if self.rig.saves >= self._ticket else STARTING
+            self.pump.hold = "" if self.flags.saves >= self._ticket else STARTING
             self.pump.ask(ON, "it is giving a pulse of the dose; it stops when that is in")
             return
-        self.pump.hold = hindrance or "its run is over"
+        self.pump.hold = hindrance or NOT_BOOKED
         if not hindrance and self.credit_ul < self._least_ul:
             hindrance = "no dose is owed; water that comes in earns the next"
         elif not hindrance and not flowing:
@@ -120,24 +122,24 @@ class Doser(Block):
         if mode == "off":
             return
         if mode == "fixed":
-            earned_nl = self.values["fixed_ml_min"] * self._supply.taken_ms // 6
+            earned_nl = self.values["fixed_ml_min"] * self.supply.taken_ms // 6
         else:
-            earned_nl = self.load_nl(self._supply.taken_ml)
+            earned_nl = self.load_nl(self.supply.taken_ml)
         earned_nl += self._odd_nl
         earned_ul, self._odd_nl = earned_nl // 1000, earned_nl % 1000
         # What could not be given in time was for water that has left. Only a little carries over.
         carry_ul = max(earned_ul, self._carry_ul)
         if self.credit_ul > carry_ul:
             self.credit_ul = carry_ul
-            self._short.set(self.rig.mode == AUTO and not self._hindrance())
+            self._short.set(self.flags.mode == AUTO and not self._hindrance())
         self.credit_ul += earned_ul
-        if not self._supply.same_batch:
+        if not self.supply.same_batch:
             self.batch_earned_ul = self.batch_dosed_ul = 0
         self.batch_earned_ul += earned_ul
 
     def _plan_pulse(self) -> int:
         owed_ms = self.credit_ul * 600 // self._rate - MARGIN_MS
-        window_ms = self._supply.dose_window_ms()
+        window_ms = self.supply.dose_window_ms()
         pulses = max(1, min(window_ms // self._every_ms, owed_ms // self._min_pulse_ms))
         self._gap_ms = max(window_ms // pulses, self._every_ms)
         if pulses == 1 and owed_ms <= self._gap_ms:
@@ -147,8 +149,8 @@ class Doser(Block):
     def _book(self, ms: int, by_hand: bool) -> None:
         self._booked_ms = min(ms, self._room_ms())
         self._by_hand = by_hand
-        self._ticket = self.rig.saves + 1
-        self.rig.save_wanted = True
+        self._ticket = self.flags.saves + 1
+        self.flags.save_wanted = True
 
     def _meter(self, dt: int) -> None:
         self._odd_flow += dt * self._rate

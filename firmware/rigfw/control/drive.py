@@ -1,7 +1,7 @@
 """Runs an output at a share of its full power: by its speed, or on a relay by its time."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE
+from rigfw.base.clock import IDLE
 from rigfw.control.outputs import ON
 
 if TYPE_CHECKING:

@@ -1,14 +1,17 @@
 """Continuous feed: runs the influent pump at a set flow, counts the water, and steps a start-up."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR, IDLE, LONG, MINUTE, PHASES, Channel, Supply
+from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
+from rigfw.control.block import PHASES, Supply
+from rigfw.control.channel import Channel
 from rigfw.control.drive import Drive
 from rigfw.control.outputs import AUTO, ON
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
+    from rigfw.base.types import Section
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
     from rigfw.control.switches import Switch
-    from rigfw.settings.table import Section
 
 WAITING, PAUSED, RUNNING = (PHASES.index(name) for name in ("waiting", "paused", "running"))
 LUMP_MS = MINUTE  # dosers hear of the water after this much flowing
@@ -38,29 +41,28 @@ class Feed(Supply):
     _lump_ml = 0
     _lump_ms = 0
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
         self._drive = Drive()
 
     def configure(self, values: "Section") -> None:
-        rig = self.rig
+        io = self.io
         self._values = values
-        self.carrier = rig.outputs["influent"]
+        self.carrier = io.outputs["influent"]
         self._drive.configure(self.carrier, values["period_s"])
         self._pump_cl_h: int = 10 * values["pump_l_h"]
-        self._meter = rig.readings.get(values["meter"])
+        self._meter = io.readings.get(values["meter"])
         self._lag_ms = min(2000 * self._meter.values["every_s"], HOUR) if self._meter else 0
-        self._hold = rig.switches.get(self.carrier.values["stop_on"])
-        self._sump_low = rig.switches.get("sump_low")
-        self._no_water = rig.alarms.get("no_water")
+        self._hold = io.switches.get(self.carrier.values["stop_on"])
+        self._sump_low = io.switches.get("sump_low")
+        self._no_water = io.alarms.get("no_water")
         if values["start_pct"] != self._start_pct:
             self.share_pct = self._start_pct = values["start_pct"]
             self._step_s = 0
-        rig.supply = self
 
     def step(self, dt: int) -> int:
         wake = self._feed(dt, "")
-        if self.rig.mode != AUTO or not self._values["flow_l_h"]:
+        if self.flags.mode != AUTO or not self._values["flow_l_h"]:
             self.phase = WAITING
         else:
             self.phase = PAUSED if self._drive.refused else RUNNING
@@ -81,7 +83,7 @@ class Feed(Supply):
         self._read_meter()
         if self._metered_cl_h >= 0:
             self.flow_cl_h = self._metered_cl_h
-        elif self.rig.mode == AUTO and not self._drive.refused:
+        elif self.flags.mode == AUTO and not self._drive.refused:
             self.flow_cl_h = self._pump_cl_h * level // ON
         else:
             self.flow_cl_h = 0
@@ -115,7 +117,7 @@ class Feed(Supply):
             self._lump_ml = self._lump_ms = 0
 
     def _start_up(self, dt: int) -> int:
-        if self.share_pct == 100 or self.rig.mode != AUTO:
+        if self.share_pct == 100 or self.flags.mode != AUTO:
             return IDLE
         if tripped(self._hold):
             self._step_s = 0  # the biomass has not kept up, so the wait starts again
@@ -128,7 +130,7 @@ class Feed(Supply):
             return 1000 * min(left_s, 3600) - self._step_ms
         self.share_pct = min(100, self.share_pct + self._values["step_pct"])
         self._step_s = 0
-        self.rig.save_wanted = True
+        self.flags.save_wanted = True
         return 0
 
     def _watch_sump(self, dt: int) -> None:

@@ -1,10 +1,11 @@
 """Watches the floats for what cannot be: low and high at once, or a level that moves by itself."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import MINUTE, Block
+from rigfw.base.clock import MINUTE
+from rigfw.control.block import Block
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
 SETTLE_MS = MINUTE  # for so long after a pump stops, the level may still reach a float
 NEAR_LOW, NEAR_HIGH = 1, 2
@@ -14,11 +15,11 @@ class LevelWatch(Block):
     low = high = high_high = full = conflict = known = False
 
     def configure(self, values: "Section") -> None:
-        switches, alarms = self.rig.switches, self.rig.alarms
+        switches, alarms = self.io.switches, self.io.alarms
         self._low, self._high = switches["low"], switches["high"]
         self._high_high = switches.get("high_high")
         self._floats = [switch for switch in (self._low, self._high, self._high_high) if switch]
-        self._influent, self._effluent = self.rig.outputs["influent"], self.rig.outputs["effluent"]
+        self._influent, self._effluent = self.io.outputs["influent"], self.io.outputs["effluent"]
         self._conflict = alarms.get("level_conflict")
         self._rose, self._fell = alarms.get("level_rose"), alarms.get("level_fell")
 

@@ -1,15 +1,18 @@
 """Holds a reading at a set-point, by on/off or PI control."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE, Block, Channel
+from rigfw.base.clock import IDLE
+from rigfw.control.block import Block
+from rigfw.control.channel import Channel
 from rigfw.control.drive import Drive
 from rigfw.control.outputs import AUTO, ON
 from rigfw.control.pi import Pi
 from rigfw.control.readings import UNREAD
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
 
 BY_HAND = "its loop is in fixed mode; it follows fixed_pct"
 PAUSED = "its loop is paused by a switch; it goes on when that releases"
@@ -21,6 +24,7 @@ SATISFIED = "its loop has no need of it; it follows the reading"
 
 class Loop(Block):
     kept = ("_on",)
+    leader: "Loop | None"  # the controller hands it over
     level = 0  # its output, in thousandths
     setpoint = 0  # in thousandths of the sensor's unit
     heeded = False  # whatever it leads sets this in each step in which it can follow
@@ -31,23 +35,22 @@ class Loop(Block):
     _taking_over = False
     _values: "Section" = {}
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
         self._pi, self._drive = Pi(), Drive()
 
     def configure(self, values: "Section") -> None:
         for key in ("mode", "sensor", "action", "band", "min_pct", "max_pct"):
             self._taking_over |= self._values.get(key, values[key]) != values[key]
         self._values = values
-        self._reading = self.rig.readings[values["sensor"]]
+        self._reading = self.io.readings[values["sensor"]]
         self._every_ms: int = 1000 * self._reading.values["every_s"]
-        self._leader = leader_of(self.rig, values)
-        self._pause_on = self.rig.switches.get(values["pause_on"])
+        self._pause_on = self.io.switches.get(values["pause_on"])
         if values["output"]:
-            self._drive.configure(self.rig.outputs[values["output"]], values["period_s"])
+            self._drive.configure(self.io.outputs[values["output"]], values["period_s"])
         low, high = 10 * values["min_pct"], 10 * values["max_pct"]
         self._pi.tune(10 * values["band"], 6000 * values["integral_min"], low, high)
-        self._fallback = self.rig.alarms.get("loop_fallback", self.name)
+        self._fallback = self.io.alarms.get("loop_fallback", self.name)
 
     def step(self, dt: int) -> int:
         values, reading, before = self._values, self._reading, self.level
@@ -70,8 +73,8 @@ class Loop(Block):
         if why:
             self._taking_over = why is BY_HAND or why is FALLBACK
             self._stood_ms = 0
-        elif acting and self._leader:
-            self._leader.heeded = True
+        elif acting and self.leader:
+            self.leader.heeded = True
         if values["output"]:
             why = why or (WANTED if self.level else SATISFIED)
             wake = min(wake, self._drive.step(dt, self.level, why))
@@ -82,14 +85,15 @@ class Loop(Block):
         """Whether its output has had any effect. If not, integrating would only wind it up."""
         acting, self.heeded = self.heeded, False
         if self._values["output"]:
-            acting = acting or not (self._drive.refused or self._drive.output.hold)
-        return acting and self.rig.mode == AUTO
+            output = self._drive.output
+            acting = acting or not (self._drive.refused or output.hold or output.barred)
+        return acting and self.flags.mode == AUTO
 
     def _find_setpoint(self) -> None:
         self.setpoint = 10 * self._values["setpoint"]
-        if self._leader:
+        if self.leader:
             span = 10 * self._values["led_setpoint"] - self.setpoint
-            self.setpoint += span * self._leader.level // ON
+            self.setpoint += span * self.leader.level // ON
 
     def _shortfall(self) -> int:
         error = self.setpoint - self._reading.value
@@ -132,8 +136,3 @@ class Loop(Block):
     def restore(self, numbers: list[int]) -> None:
         self._pi.integral = numbers[0]
         super().restore(numbers[1:])
-
-
-def leader_of(rig: "Controller", values: "Section") -> Loop | None:
-    leader = rig.blocks.get("loop." + values["led_by"])
-    return leader if isinstance(leader, Loop) else None

@@ -1,12 +1,12 @@
 """The one owner of the outputs. Blocks and people only ask; this decides, and remembers why."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR, IDLE, LONG, MINUTE
+from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
+    from rigfw.base.types import Section
+    from rigfw.control.alarms import Alarms
     from rigfw.control.switches import Switch
-    from rigfw.settings.table import Section
 
 ON = 1000  # a level is in thousandths; a relay is closed at any level above 0
 
@@ -28,29 +28,34 @@ SWITCH_REASONS = {
     "sump_low": "the sump is low; it waits for more water",
     "frost": "there is frost; it waits for the thaw",
 }
+RIVAL = "the other pump is running; it must stop first"
 STARTING = "the dose is being noted on flash; it starts in a moment"
+NOT_BOOKED = "its run is over"
 
 
 class Output:
-    def __init__(self, rig: "Controller", name: str) -> None:
-        self._rig = rig
+    def __init__(self, name: str, alarms: "Alarms", switches: "dict[str, Switch]") -> None:
+        self._alarms = alarms
+        self._switches = switches
         self.name = name
         self.level = 0
         self.reason = "the rig is starting"
         self.manual_ms = 0  # what is left of a manual run
+        self._just_ordered = False  # the next step's time passed before that run
         self.on_ms = 0  # the length of this run, or of the last one
         self.off_ms = 0  # counted from the start, so a boot loop cannot short-cycle a pump
         self.tripped = False
 
     def configure(self, values: "Section") -> None:
-        """Blocks set `hold`, `rival` and `carrier` again when they are configured in turn."""
+        """Blocks make their own claims on it again, when they are configured in turn."""
         self.values = values
         self.relay_bit: int = 0 if values["module"] else 1 << values["relay"] >> 1
         self.watts: int = values["watts"]
         self._min_off_ms = 1000 * values["min_off_s"]
         self._max_on_ms = MINUTE * values["max_on_min"]
-        self._too_long = self._rig.alarms.get("ran_too_long", self.name)
+        self._too_long = self._alarms.get("ran_too_long", self.name)
         self.hold = ""  # its block's reason to keep it off in every mode
+        self.barred = ""  # the same, in automatic mode only
         self.lost = ""  # why its terminal, or one that it depends on, is out of reach
         self.rival: Output | None = None  # never on together with this
         self.carrier: Output | None = None  # in automatic mode, on only together with this
@@ -63,9 +68,9 @@ class Output:
     def interlock(self, *switches: str) -> None:
         """Keep it off while any of these switches is active. Those the rig lacks are passed by."""
         for name in switches:
-            if name in self._rig.switches:
+            if name in self._switches:
                 reason = SWITCH_REASONS.get(name) or "switch %s is active; it must release" % name
-                self._interlocks.append((self._rig.switches[name], reason))
+                self._interlocks.append((self._switches[name], reason))
 
     def ask(self, level: int, why: str) -> None:
         """A block's wish, which counts in automatic mode. `why` also says what will change it."""
@@ -78,7 +83,20 @@ class Output:
         elif self.off_ms < HOUR:
             self.off_ms += dt
         if self.manual_ms:
-            self.manual_ms = max(0, self.manual_ms - dt)
+            self.manual_ms = max(0, self.manual_ms - (0 if self._just_ordered else dt))
+            self._just_ordered = False
+
+    def run_by_hand(self, ms: int) -> str:
+        """Ask for a run in manual mode; 0 ms ends one. Returns why it may not run, or nothing."""
+        refusal = self._interlock() or self._rest() or self.lost
+        if self.rival and self.rival.manual_ms:
+            refusal = refusal or RIVAL
+        if self.hold is not STARTING and self.hold is not NOT_BOOKED:  # the run itself ends those
+            refusal = refusal or self.hold
+        if ms and refusal:
+            return refusal
+        self.manual_ms, self._just_ordered = ms, True
+        return ""
 
     def decide(self, mode: int) -> int:
         """Set the level. Returns the ms until time alone could change it; 0 if it has changed."""
@@ -112,21 +130,30 @@ class Output:
         self._too_long.set(False)
 
     def _refusal(self, mode: int) -> str:
-        for switch, reason in self._interlocks:
-            if switch.active:
-                return reason
+        reason = self._interlock()
+        if reason:
+            return reason
         if self.level and 0 < self._max_on_ms <= self.on_ms:
             self.tripped = True
             self._too_long.set(True)
-        if self.tripped:
-            return "it ran for its longest time; acknowledge the alarm"
         if self.rival and self.rival.level:
-            return "the other pump is running; it must stop first"
+            return RIVAL
         if mode == AUTO and self.carrier and not self.carrier.level:
             return "no water is moving; it doses only while the water moves"
+        return self._rest() or self.lost or self.hold or (self.barred if mode == AUTO else "")
+
+    def _interlock(self) -> str:
+        for switch, reason in self._interlocks:
+            if switch.active:
+                return reason
+        return ""
+
+    def _rest(self) -> str:
+        if self.tripped:
+            return "it ran for its longest time; acknowledge the alarm"
         if not self.level and self.off_ms < self._min_off_ms:
             return "it is resting between runs; it may start when min_off_s has passed"
-        return self.lost or self.hold
+        return ""
 
     def _wake(self) -> int:
         wake = self.manual_ms or IDLE

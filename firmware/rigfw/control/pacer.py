@@ -1,31 +1,35 @@
 """A pump that follows the inflow at a ratio, such as the recycle."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import Block, Channel
+from rigfw.control.block import Block
+from rigfw.control.channel import Channel
 from rigfw.control.drive import Drive
 from rigfw.control.outputs import ON
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
+    from rigfw.control.block import Supply
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
 
 DL_H_MS_PER_L = 36_000_000
 
 
 class Pacer(Block):
     kept = ("pumped_l",)
+    supply: "Supply"  # the controller hands it over
     pumped_l = 0
     _odd_flow = 0
     _level = 0
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
         self._drive = Drive()
 
     def configure(self, values: "Section") -> None:
         self._values = values
-        self._drive.configure(self.rig.outputs[values["output"]], values["period_s"])
-        self._cut_on = self.rig.switches.get(values["cut_on"])
+        self._drive.configure(self.io.outputs[values["output"]], values["period_s"])
+        self._cut_on = self.io.switches.get(values["cut_on"])
 
     def step(self, dt: int) -> int:
         values = self._values
@@ -36,7 +40,7 @@ class Pacer(Block):
         if self._cut_on and self._cut_on.active and values["cut_ratio"] < ratio:
             ratio, why = values["cut_ratio"], "it follows the inflow, cut back by its switch"
         # Flow and ratio are in hundredths and the pump in tenths, which leaves thousandths.
-        inflow = getattr(self.rig.supply, "flow_cl_h", 0)
+        inflow = getattr(self.supply, "flow_cl_h", 0)
         self._level = min(ON, inflow * ratio // values["pump_l_h"])
         if not self._level:
             why = "it has no flow to follow; it starts with the feed"

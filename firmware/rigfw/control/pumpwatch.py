@@ -1,10 +1,11 @@
 """Watches one pump of the level cycle: its time-out, its retries, and the time it usually takes."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR, IDLE, LONG, MINUTE, Block
+from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
+from rigfw.control.block import Block
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
 LEARNING_BATCHES = 5
 
@@ -25,11 +26,11 @@ class PumpWatch(Block):
     _doubted = 0
 
     def configure(self, values: "Section") -> None:
-        self.pump = self.rig.outputs["influent" if self.name == "fill" else "effluent"]
+        self.pump = self.io.outputs["influent" if self.name == "fill" else "effluent"]
         self.timeout_ms: int = values[self.name + "_timeout_min"] * MINUTE
         self._values = values
-        self._timeout_alarm = self.rig.alarms.get(self.name + "_timeout")
-        self._drift_alarm = self.rig.alarms.get("drift", self.pump.name)
+        self._timeout_alarm = self.io.alarms.get(self.name + "_timeout")
+        self._drift_alarm = self.io.alarms.get("drift", self.pump.name)
         nominal_ms = min(values["batch_l"] * HOUR // values[self.pump.name + "_l_h"], LONG)
         if nominal_ms != self._nominal_ms:
             self._nominal_ms = nominal_ms
@@ -59,7 +60,7 @@ class PumpWatch(Block):
         self.failures += 1
         self._rest_ms = self._values["retry_wait_min"] * MINUTE
         self._raise_alarms()
-        self.rig.save_wanted = True
+        self.flags.save_wanted = True
         return 0
 
     def refusal(self) -> str:

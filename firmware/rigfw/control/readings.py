@@ -1,11 +1,12 @@
 """A measured value with its age and quality. Values are integers, in thousandths of their unit."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR, IDLE, LONG, Channel
+from rigfw.base.clock import HOUR, IDLE, LONG
+from rigfw.control.channel import Channel
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.control.alarms import Alarms
-    from rigfw.settings.table import Section
 
 # A quality's position is its code in the input registers.
 QUALITIES = ("good", "no reading yet", "stale", "out of range", "stuck", "failed")

@@ -5,15 +5,17 @@ that has the same output has the last word while the phase lets it run.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE, MINUTE, PHASES, Channel
+from rigfw.base.clock import IDLE, MINUTE
+from rigfw.control.block import PHASES
+from rigfw.control.channel import Channel
 from rigfw.control.feed import PAUSED, WAITING, Feed, tripped
 from rigfw.control.levelwatch import LevelWatch
 from rigfw.control.outputs import AUTO, ON
-from rigfw.settings.sections import named
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
 
 FILLING, EMPTYING, HOLDING = (PHASES.index(name) for name in ("filling", "emptying", "holding"))
 TIMED_OUT = 4  # its bit in the batch record, as in the level cycle
@@ -21,16 +23,15 @@ SAVE_EVERY_MS = 5 * MINUTE  # the most of a phase that a power cut makes it repe
 
 
 class Phase:
-    def __init__(self, rig: "Controller", name: str) -> None:
-        values = rig.settings["phase." + name]
+    def __init__(self, name: str, values: "Section", io: "Io") -> None:
         self.name = name
         self.order: int = values["order"]
         self.runs = values["runs"].replace(",", " ").split()
         self.feeds, self.empties = "influent" in self.runs, "effluent" in self.runs
         self.time_ms: int = MINUTE * values["time_min"]
-        self.end_on = rig.switches.get(values["end_on"])
+        self.end_on = io.switches.get(values["end_on"])
         warns = self.end_on and values["at_timeout"] == "warn"
-        self.alarm = rig.alarms.get("phase_timeout", name) if warns else None
+        self.alarm = io.alarms.get("phase_timeout", name) if warns else None
         self.why_on = "phase %s runs it; it stops when the phase ends" % name
         self.why_off = "the sequence is in phase %s; it waits for a phase that runs it" % name
 
@@ -39,6 +40,7 @@ class Sequence(Feed):
     # Its own numbers come first, so that Feed may add to its list.
     kept = ("_order", "_into_ms", "batches", "_begun_l", "_fill_ms", "_empty_ms",
             "_flags", "same_batch") + Feed.kept  # fmt: skip
+    phase_settings: "list[tuple[str, Section]]"  # the controller hands these over
     _order = 0
     _into_ms = 0
     _begun_l = 0  # treated_l when this round began
@@ -49,21 +51,21 @@ class Sequence(Feed):
     _phase_name = ""
     _going = False  # its time stands still out of auto, and while the stop switch is pressed
 
-    def __init__(self, rig: "Controller", name: str) -> None:
-        super().__init__(rig, name)
-        self._level = LevelWatch(rig, name)
+    def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
+        super().__init__(name, io, flags)
+        self._level = LevelWatch(name, io, flags)
 
     def configure(self, values: "Section") -> None:
         super().configure(values)
-        rig = self.rig
+        io = self.io
         self._level.configure(values)
-        self._effluent = rig.outputs["effluent"]
+        self._effluent = io.outputs["effluent"]
         self.carrier.rival, self._effluent.rival = self._effluent, self.carrier
-        self._stop = rig.switches.get("stop")
-        phases = [Phase(rig, name) for name in named(rig.settings, "phase")]
+        self._stop = io.switches.get("stop")
+        phases = [Phase(name, values, io) for name, values in self.phase_settings]
         self._phases = sorted(phases, key=lambda phase: phase.order)
         names = {name for phase in phases for name in phase.runs} | {"effluent"}
-        self._outputs = [rig.outputs[name] for name in names if name != "influent"]
+        self._outputs = [io.outputs[name] for name in names if name != "influent"]
         # It stays in the phase of this name or, after a power cut, of this number.
         same = [phase for phase in phases if phase.name == self._phase_name]
         same = same or [phase for phase in phases if phase.order == self._order]
@@ -73,7 +75,7 @@ class Sequence(Feed):
     def step(self, dt: int) -> int:
         self._level.look(0)
         self.same_batch |= self.taken_ml > 0
-        auto = self.rig.mode == AUTO
+        auto = self.flags.mode == AUTO
         was_going, self._going = self._going, auto and not (self._stop and self._stop.active)
         self._fill_ms += dt if self.carrier.level and auto else 0
         self._empty_ms += dt if self._effluent.level and auto else 0
@@ -81,10 +83,10 @@ class Sequence(Feed):
         now = self._now
         for output in self._outputs:
             if output.name in now.runs:
-                output.hold = ""
+                output.barred = ""
                 output.ask(ON, now.why_on)
             else:
-                output.hold = now.why_off if auto else ""
+                output.barred = now.why_off
                 output.ask(0, now.why_off)
         wake = min(wake, self._feed(dt, "" if now.feeds else now.why_off))
         if not self._going:
@@ -102,7 +104,7 @@ class Sequence(Feed):
         if not reached and self._into_ms < now.time_ms:
             since_ms = self._into_ms % SAVE_EVERY_MS
             if since_ms < dt and (now.feeds or now.empties):
-                self.rig.save_wanted = True
+                self.flags.save_wanted = True
             return min(now.time_ms - self._into_ms, SAVE_EVERY_MS - since_ms)
         if now.alarm:
             now.alarm.set(not reached)
@@ -111,7 +113,7 @@ class Sequence(Feed):
         if not following:
             self._end_round()
         self._enter(self._phases[following], 0)
-        self.rig.save_wanted = True
+        self.flags.save_wanted = True
         return 0
 
     def _enter(self, phase: Phase, into_ms: int) -> None:
@@ -120,9 +122,8 @@ class Sequence(Feed):
 
     def _end_round(self) -> None:
         if self._fill_ms:
-            self.batches += 1
             volume_l = self.treated_l - self._begun_l
-            self.rig.end_batch(volume_l, self._fill_ms, self._empty_ms, self._flags)
+            self.end_batch(volume_l, self._fill_ms, self._empty_ms, self._flags)
         self._begun_l, self.same_batch = self.treated_l, False
         self._fill_ms = self._empty_ms = self._flags = 0
         self._level.all_clear()

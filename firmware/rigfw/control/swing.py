@@ -1,11 +1,13 @@
 """A stage that is aerated while it is cold or ammonium is high, and mixed otherwise."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE, MINUTE, Block, Channel
-from rigfw.control.outputs import AUTO, ON
+from rigfw.base.clock import IDLE, MINUTE
+from rigfw.control.block import Block
+from rigfw.control.channel import Channel
+from rigfw.control.outputs import ON
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
 AERATED = "its stage is aerated; it swings by its switches, or by its mode"
 MIXED = "its stage is mixed; it swings by its switches, or by its mode"
@@ -17,7 +19,7 @@ class Swing(Block):
     _waited_ms = 0
 
     def configure(self, values: "Section") -> None:
-        outputs, switches = self.rig.outputs, self.rig.switches
+        outputs, switches = self.io.outputs, self.io.switches
         self._air, self._mixer = outputs[values["air"]], outputs[values["mixer"]]
         self._calls = [switches[values[key]] for key in ("cold", "ammonium") if values[key]]
         self._auto = values["mode"] == "auto"
@@ -29,8 +31,8 @@ class Swing(Block):
     def step(self, dt: int) -> int:
         wake = self._follow_switches(dt) if self._auto else IDLE
         why = AERATED if self.aerated else MIXED
-        # The hold also binds a loop or a timer that has the air.
-        self._air.hold = why if self.rig.mode == AUTO and not self.aerated else ""
+        # This also binds a loop or a timer that has the air.
+        self._air.barred = "" if self.aerated else why
         self._air.ask(ON * self.aerated, why)
         self._mixer.ask(ON - ON * self.aerated, why)
         return wake
@@ -46,7 +48,7 @@ class Swing(Block):
         if self._waited_ms < self._delay_ms:
             return self._delay_ms - self._waited_ms
         self.aerated, self._swinging, self._waited_ms = int(wanted), False, 0
-        self.rig.save_wanted = True
+        self.flags.save_wanted = True
         return IDLE
 
     def channels(self) -> list[Channel]:

@@ -1,11 +1,12 @@
 """Debounced switches. In doubt a switch counts as active, which is the side that stops a pump."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE, MINUTE
+from rigfw.base.clock import IDLE, MINUTE
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
+    from rigfw.control.alarms import Alarms
+    from rigfw.control.readings import Reading
 
 # Each edge adds to a score that leaks away at one per ms. Faster edges than that are chatter.
 EDGE_SCORE = 5000
@@ -16,8 +17,9 @@ ALARMED = ("stop", "frost", "high_high")  # these raise the alarm of their own n
 
 
 class Switch:
-    def __init__(self, rig: "Controller", name: str) -> None:
-        self._rig = rig
+    def __init__(self, name: str, alarms: "Alarms", readings: "dict[str, Reading]") -> None:
+        self._alarms = alarms
+        self._readings = readings
         self.name = name
         self.active = False
         self.raw: bool | None = None  # before debouncing; None until first read
@@ -29,9 +31,9 @@ class Switch:
         self.values = values
         self._bit = 1 << values["input"] >> 1
         self._closed_when_active = values["contact"] == "no"
-        self.reading = self._rig.readings.get(values["sensor"])
-        self._chatter_alarm = self._rig.alarms.get("chatter", self.name)
-        self._alarm = self._rig.alarms.get(self.name) if self.name in ALARMED else None
+        self.reading = self._readings.get(values["sensor"])
+        self._chatter_alarm = self._alarms.get("chatter", self.name)
+        self._alarm = self._alarms.get(self.name) if self.name in ALARMED else None
         if self._alarm and self.raw is not None:
             self._alarm.set(self.active)
 

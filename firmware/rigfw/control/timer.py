@@ -5,7 +5,7 @@ from rigfw.control.block import Block
 from rigfw.control.outputs import ON
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
 TENTH_MINUTE = 6000
 
@@ -16,10 +16,10 @@ class Timer(Block):
     _ended_early = False
 
     def configure(self, values: "Section") -> None:
-        self._output = self.rig.outputs[values["output"]]
+        self._output = self.io.outputs[values["output"]]
         self._on_ms: int = values["on_min"] * TENTH_MINUTE
         self._every_ms: int = values["every_min"] * TENTH_MINUTE
-        self._end_on = self.rig.switches.get(values["end_on"])
+        self._end_on = self.io.switches.get(values["end_on"])
 
     def step(self, dt: int) -> int:
         self._into_ms += dt

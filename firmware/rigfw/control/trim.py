@@ -11,12 +11,14 @@ law, which is paced by water and not by time, so it cannot wind up in a dry spel
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE, LONG, Block, Channel
+from rigfw.base.clock import IDLE, LONG
+from rigfw.control.block import Block
+from rigfw.control.channel import Channel
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
     Measured = Callable[[str], int | None]  # the good value of the probe that a setting names
 

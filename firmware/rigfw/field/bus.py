@@ -6,7 +6,7 @@ gone by before its unit is asked anything else.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import HOUR
+from rigfw.base.clock import HOUR
 from rigfw.field.task import Task
 from rigfw.modbus.client import ANSWERED, GARBLED, SILENCE, Client
 

@@ -11,11 +11,12 @@ from rigfw.settings.modules import outputs_on, stopped_with
 from rigfw.settings.sections import named
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import Controller
+    from rigfw.base.types import Section, Settings
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
     from rigfw.control.outputs import Output
     from rigfw.hardware.interface import Hardware
     from rigfw.modbus.client import Client
-    from rigfw.settings.table import Section, Settings
 
 PATIENCE_MS = 200
 REFRESH_MS = 2000
@@ -110,9 +111,10 @@ class Bank(User):
 
 
 class Modules:
-    def __init__(self, hardware: "Hardware", controller: "Controller") -> None:
+    def __init__(self, hardware: "Hardware", io: "Io", flags: "Flags") -> None:
         self.hardware = hardware
-        self._controller = controller
+        self._io = io
+        self._flags = flags
         self.banks: list[Bank] = []
 
     def configure(self, settings: "Settings") -> None:
@@ -123,7 +125,7 @@ class Modules:
         for module in named(settings, "module"):
             values = settings["module." + module]
             for name in outputs_on(module, settings):
-                output = self._controller.outputs[name]
+                output = self._io.outputs[name]
                 # The speed is set before the relay starts the motor.
                 for key, function, first in (
                     ("analog", REGISTERS, "first_register"),
@@ -144,13 +146,13 @@ class Modules:
 
     def judge(self) -> None:
         """Raise or clear each module's alarm, and hold off whatever depends on a lost one."""
-        settings, outputs = self._settings, self._controller.outputs
-        self._controller.again = True
+        settings, outputs = self._settings, self._io.outputs
+        self._flags.again = True
         for output in outputs.values():
             output.lost = ""
         for module in named(settings, "module"):
             lost = any(bank.module == module and not bank.vital for bank in self.banks)
-            self._controller.alarms.get("module_lost", module).set(lost)
+            self._io.alarms.get("module_lost", module).set(lost)
             if lost:
                 reason = "module %s does not answer; check its power and the probe bus" % module
                 for name in outputs_on(module, settings) + stopped_with(module, settings):

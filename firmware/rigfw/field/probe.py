@@ -6,10 +6,10 @@ from rigfw.modbus.client import ANSWERED
 from rigfw.modbus.codes import BUSY
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.field.task import Report
     from rigfw.hardware.interface import Hardware
     from rigfw.modbus.client import Client
-    from rigfw.settings.table import Section
 
 PATIENCE_MS = 500
 BUSY_WAIT_MS = 1000

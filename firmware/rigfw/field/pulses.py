@@ -1,7 +1,6 @@
 """A flow meter with a pulse output. The reading is the mean flow since the last one."""
 
-from rigfw.base.clock import TICKS_MASK
-from rigfw.control.block import HOUR
+from rigfw.base.clock import HOUR, TICKS_MASK
 from rigfw.field.task import Wired
 
 

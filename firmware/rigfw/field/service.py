@@ -1,19 +1,21 @@
 """Polls the sensors and modules that the settings name. Each kind is loaded when it is used."""
 
-from rigfw import TYPE_CHECKING, lazy
-from rigfw.control.block import IDLE
+from rigfw import TYPE_CHECKING
+from rigfw.base.clock import IDLE
+from rigfw.base.jobs import imported
 from rigfw.field.task import Task
 from rigfw.settings.sections import named, section_or_defaults
 
 if TYPE_CHECKING:
     from typing import Any
 
-    from rigfw.control.controller import Controller
+    from rigfw.base.types import Section, Settings
+    from rigfw.control.flags import Flags
+    from rigfw.control.io import Io
     from rigfw.field.bus import Bus
     from rigfw.field.modules import Modules
     from rigfw.field.task import Wired
     from rigfw.hardware.interface import Hardware
-    from rigfw.settings.table import Section, Settings
 
 LAST_WRITE_MS = 2000
 WIRED = {
@@ -25,18 +27,20 @@ DRIVERS = dict(WIRED, y504="y504.Y504")  # every other source is a plain probe
 
 
 class Field:
-    def __init__(self, hardware: "Hardware", controller: "Controller") -> None:
+    def __init__(self, hardware: "Hardware", io: "Io", flags: "Flags") -> None:
         self._hardware = hardware
-        self._controller = controller
+        self._io = io
+        self._flags = flags
         self._sensors: dict[str, tuple[Section, Any]] = {}  # name: (its settings, its task)
+        self._wired: list[Wired] = []
         self._bus: Bus | None = None
         self._modules: Modules | None = None
         self._next = Task(hardware)  # so that most scans need not go through the list
 
     def configure(self, settings: "Settings") -> None:
-        """Call it after the controller's. A sensor whose settings stay goes on undisturbed."""
+        """Call it after control's. A sensor whose settings stay goes on undisturbed."""
         before, self._sensors = self._sensors, {}
-        self._wired: list[Wired] = []
+        self._wired = []
         probes = []
         for name in named(settings, "sensor"):
             values = settings["sensor." + name]
@@ -50,7 +54,7 @@ class Field:
         if named(settings, "module") and not self._modules:
             from rigfw.field import modules
 
-            self._modules = modules.Modules(self._hardware, self._controller)
+            self._modules = modules.Modules(self._hardware, self._io, self._flags)
         if self._modules:
             self._modules.configure(settings)
         if (probes or self._modules) and not self._bus:
@@ -63,15 +67,14 @@ class Field:
         self._next.wait(0)
 
     def _new_sensor(self, name: str, values: "Section") -> "Any":
-        controller = self._controller
-        reading = controller.readings[name]
+        reading = self._io.readings[name]
 
         def report(value: int | None) -> None:
             reading.update(value)
-            controller.again = True
+            self._flags.again = True
 
         module, _, kind = DRIVERS.get(values["source"], "probe.Probe").partition(".")
-        return getattr(lazy.load("field." + module), kind)(self._hardware, report, values)
+        return getattr(imported("field." + module), kind)(self._hardware, report, values)
 
     def poll(self) -> int:
         """Do one bounded piece of work. Returns the ms for which it has nothing more to do."""

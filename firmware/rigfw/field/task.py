@@ -6,8 +6,8 @@ from rigfw.base.clock import TICKS_MASK
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from rigfw.base.types import Section
     from rigfw.hardware.interface import Hardware
-    from rigfw.settings.table import Section
 
     Report = Callable[[int | None], None]  # takes thousandths, or None for a failure
 

@@ -5,10 +5,10 @@ from rigfw.field.probe import PATIENCE_MS, Probe
 from rigfw.field.task import Task
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Section
     from rigfw.field.task import Report
     from rigfw.hardware.interface import Hardware
     from rigfw.modbus.client import Client
-    from rigfw.settings.table import Section
 
 START_REGISTER = 0x2500  # the command is a read of no registers there
 START_EVERY_MS = 60_000  # at most

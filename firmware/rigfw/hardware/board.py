@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from rigfw.base.types import Section, Settings
     from rigfw.hardware.rtc import BatteryClock
-    from rigfw.settings.table import Section, Settings
 
     Driver = tuple[Any, ...]  # its pin, its class in `signals`, and what else it is made with
     Uses = list[tuple[str, str, int]]  # as `boards.uses` yields them
@@ -64,7 +64,6 @@ class Board:
         return "watchdog" if machine.reset_cause() == machine.WDT_RESET else "power"
 
     def configure(self, settings: "Settings") -> None:
-        self.feed_watchdog()  # it runs before any output can come on
         # With no settings, main.py has turned off every output that is known.
         wired = {name: settings[name] for name in settings if name.partition(".")[0] in WIRED}
         if wired and wired != self._wired:  # control waits for this, so only if need be

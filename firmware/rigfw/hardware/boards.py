@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from rigfw.settings.table import Section, Settings
+    from rigfw.base.types import Section, Settings
 
 MODELS = ("pico-relay-b", "rp2350-eth-8di-8ro", "iono-rp")
 BOOT_RECORD = "kept/pins.json"

@@ -6,7 +6,7 @@ No call may wait, and those made in every scan must not allocate.
 
 from typing import Protocol
 
-from rigfw.settings.table import Settings
+from rigfw.base.types import Flash, Settings
 
 
 class Port(Protocol):
@@ -20,18 +20,6 @@ class Port(Protocol):
 
     def write(self, __buffer: bytes | bytearray, __count: int) -> int | None:
         """Queue the first `count` bytes. Returns how many were taken; RS-485 takes a frame."""
-
-
-class Flash(Protocol):
-    """Files, named like "journal/0000002a". A failure is an OSError."""
-
-    def read(self, name: str, offset: int = 0, count: int = -1) -> bytes: ...
-    def write(self, name: str, data: bytes) -> None: ...
-    def append(self, name: str, data: bytes) -> None: ...
-    def remove(self, name: str) -> None: ...
-    def names(self, folder: str) -> list[str]: ...
-    def capacity(self) -> int:
-        """The size of the whole file system, in bytes."""
 
 
 class Hardware(Protocol):

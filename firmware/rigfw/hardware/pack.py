@@ -36,9 +36,6 @@ class Pack:
             file.seek(-8 - size, 2)
             self._index = file.read(size)
 
-    def pause(self) -> None:
-        """Before each module. main.py puts `lazy.pause` in its place."""
-
     def _offset(self, path: str) -> int:
         key = struct.pack("<I", crc32(path.encode()))
         at = self._index.find(key)
@@ -58,7 +55,6 @@ class Pack:
         return (PLAIN_FILE if path != "/" and self._offset(path) else FOLDER,) + (0,) * 9
 
     def open(self, path: str, mode: str) -> object:
-        self.pause()
         offset = self._offset(path)
         file = open(FILE, "rb")  # noqa: SIM115 (the importer closes it)
         file.seek(offset)

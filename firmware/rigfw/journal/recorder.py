@@ -35,6 +35,7 @@ class Recorder:
         self._add = add
         self.storm = Allowance(STORM_BYTES, SECONDS_PER_STORM_BYTE)
         self._restless: dict[Alarm, Allowance] = {}
+        self._channels: object = None  # those that the last layout was made of
         self._layout_crc = -1
         self._period_s = 0
         self._due_s = 0
@@ -53,20 +54,26 @@ class Recorder:
         return True
 
     def configure(self) -> None:
-        """Call after the controller has been configured, or the clock set."""
+        """Call after the clock has been set. New settings are noticed by `step` too."""
+        if self._controller.channels is not self._channels:
+            self._record_layout()
+        settings = self._controller.settings
+        self._period_s = 60 * (settings["rig"]["sample_min"] if settings else 15)
+        self._plan_sample()
+
+    def _record_layout(self) -> None:
         channels, layout_crc = self._controller.channels, 0
         for channel in channels:
             layout_crc = crc32(layout_text([channel]).encode(), layout_crc)
         if layout_crc != self._layout_crc:  # the whole text needs a hole that may not be there
             self.record("layout", layout_text(channels))
-            self._layout_crc = layout_crc
-        settings = self._controller.settings
-        self._period_s = 60 * (settings["rig"]["sample_min"] if settings else 15)
-        self._plan_sample()
+        self._channels, self._layout_crc = channels, layout_crc
 
     def step(self) -> int:
         """Record what is due. Returns the ms until the next sample."""
         controller, clock = self._controller, self._clock
+        if controller.channels is not self._channels:
+            self.configure()
         while controller.batches_ended:
             self.record("batch", *controller.batches_ended.pop(0))
         if clock.uptime_s >= self._due_s:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from rigfw.control.block import Channel
+    from rigfw.control.channel import Channel
 
     Stamp = tuple[int, int, bool]  # boot, time, whether that is Unix time
 

@@ -6,12 +6,15 @@ power cut takes, nobody has seen it.
 
 import os
 
-from rigfw import TYPE_CHECKING, lazy
+from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, finish
 from rigfw.journal import segments
 from rigfw.journal.records import FORMAT, RECORDS, Record, frame, pack_fields
 
 if TYPE_CHECKING:
-    from rigfw.hardware.interface import Flash
+    from collections.abc import Iterator
+
+    from rigfw.base.types import Flash, Job
     from rigfw.journal.records import Stamp
 
 OTHER_FILES_BYTES = 112 * 4096  # the firmware, the settings, and room for littlefs to work
@@ -148,16 +151,17 @@ class Journal:
     def read(self, seq: int, wanted: int) -> bytes | None:
         """Whole records from the first one numbered `seq` or more: at least `wanted` bytes of
         them, or all there are. None means that it is still seeking: ask again."""
+        return finish(self.reading(seq, wanted))
+
+    def reading(self, seq: int, wanted: int) -> "Job[bytes | None]":
+        """The same as a job, a record in a slice. The ring may move on between two slices."""
         out = b""
         steps = 0
         start = max([0] + [first for first in self._segments if first <= seq])
-        for first in self._segments:
-            if first < start or seq >= self.next_seq:
-                continue
+        for first in [first for first in self._segments if first >= start and seq < self.next_seq]:
             marks = [at for segment, at, least in self._marks if segment == first and least <= seq]
             at = max([segments.HEADER_SIZE] + marks)
-            for position, found, record in segments.walk(self._flash, first, at):
-                lazy.pause()
+            for position, found, record in self.walk(first, at):
                 if found >= self.next_seq:
                     return out
                 if found and found >= seq:
@@ -170,4 +174,21 @@ class Journal:
                     if steps > SEEK_STEPS and position > at:
                         self._marks[0] = (first, position, seq)
                         return None
+                yield MORE
+            if first not in self._segments:
+                return None  # it was dropped under the reader
         return out
+
+    def files(self) -> list[int]:
+        """The first number of each file, from the oldest on."""
+        return list(self._segments)
+
+    def walk(
+        self, first: int, at: int = segments.HEADER_SIZE
+    ) -> "Iterator[tuple[int, int, bytes]]":
+        """As `segments.walk`, but it just ends if the ring drops that file."""
+        try:
+            yield from segments.walk(self._flash, first, at)
+        except OSError:
+            if first in self._segments:
+                raise

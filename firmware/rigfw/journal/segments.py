@@ -13,7 +13,7 @@ from rigfw.journal.records import FORMAT, LONGEST, measure, number_of
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from rigfw.hardware.interface import Flash
+    from rigfw.base.types import Flash
 
 HEADER_SIZE = 10
 MOST_BYTES = 16_000  # four littlefs blocks, less their pointers

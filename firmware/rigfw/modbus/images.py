@@ -4,11 +4,13 @@ from binascii import crc32
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.byteops import copy
+from rigfw.base.jobs import MORE
 from rigfw.modbus.registers import CHANNELS, HOLDING_COUNT, INPUT_COUNT, SENSORS, SWITCH_BITS
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Job, Settings
     from rigfw.control.doser import Doser
-    from rigfw.rig import Rig
+    from rigfw.orders import View
 
 
 def put16(image: bytearray, address: int, value: int) -> None:
@@ -27,38 +29,46 @@ def put32(image: bytearray, address: int, value: int | None) -> None:
     image[at + 3] = value & 0xFF
 
 
-def _clear(image: bytearray) -> None:
-    """In place: a long-running heap may have no hole of its size."""
-    image[0] = 0
-    copy(image, 1, image, 0, len(image) - 1)
+def _clear(image: bytearray, address: int) -> None:
+    """From an address on, and in place: a long-running heap may have no hole of its size."""
+    at = 2 * address
+    image[at] = 0
+    copy(image, at + 1, image, at, len(image) - at - 1)
 
 
 class Images:
-    def __init__(self, rig: "Rig") -> None:
-        from rigfw.modbus.registers import INPUTS
+    def __init__(self, view: "View") -> None:
+        from rigfw.modbus.registers import INPUTS, MAP_VERSION
 
-        self._rig = rig
+        self._view = view
         self._places = {name: entry[:2] for name, entry in INPUTS.items()}
         self.inputs = bytearray(2 * INPUT_COUNT)
         self.holding = bytearray(2 * HOLDING_COUNT)
-
-    def configure(self) -> None:
-        from rigfw.modbus import registers
-
-        settings = self._rig.settings
-        _clear(self.inputs)
-        _clear(self.holding)
-        for address, section, setting in registers.tuned(settings):
-            value = settings[section][setting.key]
-            if setting.choices:
-                value = setting.choices.index(value)
-            put16(self.holding, address, value)
-        self._put("map_version", registers.MAP_VERSION)
-        self._put("settings_crc", crc32(self._rig.stored_settings.document))
-        self._put("boot", self._rig.clock.boot)
-        for name, value in self._rig.hardware.facts.items():
+        self._put("map_version", MAP_VERSION)
+        self._put("boot", view.clock.boot)
+        for name, value in view.board_facts.items():
             self._put(name, value)
-        self.refresh()
+
+    def prepare(self, settings: "Settings") -> "Job[list[int]]":
+        """The holding registers that show these settings: address, value, address and so on."""
+        from rigfw.modbus.registers import tuned_in
+
+        tuned = []
+        for section in settings:
+            yield MORE
+            for address, _, setting in tuned_in(section, settings):
+                value = settings[section][setting.key]
+                tuned += [address, setting.choices.index(value) if setting.choices else value]
+        return tuned
+
+    def configure(self, tuned: list[int]) -> None:
+        """New settings are in force. `tuned` is what `prepare` made of them."""
+        _clear(self.holding, 1)
+        for at in range(0, len(tuned), 2):
+            put16(self.holding, tuned[at], tuned[at + 1])
+        self._put("settings_crc", crc32(self._view.settings_document))
+        _clear(self.inputs, SENSORS)
+        self.refresh_channels()
 
     def refresh(self) -> None:
         self.refresh_process()
@@ -66,7 +76,7 @@ class Images:
         self.refresh_channels()
 
     def refresh_process(self) -> None:
-        controller = self._rig.controller
+        controller = self._view.controller
         bits = 0
         for n in range(len(SWITCH_BITS)):
             switch = controller.switches.get(SWITCH_BITS[n])
@@ -84,17 +94,17 @@ class Images:
         self._put_doser(self._places["phosphorus_ml"][0], controller.doser("phosphorus"))
 
     def refresh_controller(self) -> None:
-        rig = self._rig
-        clock, alarms = rig.clock, rig.controller.alarms
+        view = self._view
+        clock, alarms = view.clock, view.controller.alarms
         self._put("alarms", alarms.active)
         self._put("unacknowledged", alarms.unacknowledged)
-        self._put("flags", bool(rig.settings) | clock.dated << 1 | rig.safe_mode << 2)
+        self._put("flags", bool(view.settings) | clock.dated << 1 | view.safe_mode << 2)
         self._put("uptime_s", clock.uptime_s)
-        self._put("journal_id", rig.journal.identity)
-        self._put("first_seq", rig.journal.first_seq())
-        self._put("next_seq", rig.journal.next_seq)
-        self._put("journal_format", rig.journal.format)
-        self._put("longest_scan_ms", min(rig.longest_scan_ms, 0xFFFF))
+        self._put("journal_id", view.journal.identity)
+        self._put("first_seq", view.journal.first_seq())
+        self._put("next_seq", view.journal.next_seq)
+        self._put("journal_format", view.journal.format)
+        self._put("longest_scan_ms", min(view.scan_time.longest_ms, 0xFFFF))
         for n in range(4):
             put16(self.inputs, self._places["alarm_bits"][0] + n, alarms.words[n])
         if clock.dated:
@@ -103,7 +113,7 @@ class Images:
             put16(self.inputs, self._places["time"][0] + 1, low)
 
     def refresh_channels(self) -> None:
-        controller, image = self._rig.controller, self.inputs
+        controller, image = self._view.controller, self.inputs
         address = SENSORS
         for reading in controller.reading_list:
             put32(image, address, reading.value if reading.good else None)

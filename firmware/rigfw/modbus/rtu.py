@@ -7,9 +7,12 @@ devices' frames in front of it do not matter, and neither do gaps inside it.
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.byteops import copy, crc16
-from rigfw.base.clock import TICKS_MASK
+from rigfw.base.clock import IDLE, TICKS_MASK
+from rigfw.modbus.codes import BUSY
+from rigfw.modbus.server import refuse
 
 if TYPE_CHECKING:
+    from rigfw.base.types import Job
     from rigfw.hardware.interface import Hardware
     from rigfw.modbus.server import Server
 
@@ -35,6 +38,10 @@ class RtuPort:
         self._line: tuple[int, str] | None = None
         self._new_line: tuple[int, str] | None = None
         self.answering = False  # a request is in: scan again at once
+        self.busy = False  # bytes are on the line or unanswered: a bad moment to write flash
+        self._job: Job[None] | None = None  # a request that takes time
+        self._job_request = b""
+        self._awaited = False  # nothing else has been heard since, so the master still waits
 
     def configure(self, unit: int, baud: int, parity: str) -> None:
         """The line changes once the reply in hand has gone out."""
@@ -50,7 +57,21 @@ class RtuPort:
         self._silence_us = max(1750, 7 * self._char_us // 2)
 
     def poll(self) -> bool:
-        """Returns whether bytes are on the line or unanswered: a bad moment to write flash."""
+        """Listen, and answer what can be answered at once. Returns `busy`."""
+        self.busy = self._hear()
+        return self.busy
+
+    def work(self) -> int:
+        """Advance the job of a request by one slice."""
+        if not self._job:
+            return IDLE
+        job, self._job = self._job, None  # and so it stays if the job ends or fails
+        for _ in job:
+            self._job = job
+            break
+        return 0
+
+    def _hear(self) -> bool:
         hardware = self._hardware
         if hardware.bus.any():
             self._listen()
@@ -67,7 +88,7 @@ class RtuPort:
                 return True
             self._sent_size = 0
             self._echoes = False
-        if self._new_line:
+        if self._new_line and not self._job:
             self._set_line(self._new_line)
         return False
 
@@ -80,13 +101,14 @@ class RtuPort:
         copy(self._heard, self._count, self._chunk, 0, size)
         self._count += size
         self._reply_size = 0
+        self._awaited = False
         if self._sent_size and self._drop_echo():
             self.answering = False
             return
         self._start = start = self._find_request()
         self.answering = start >= 0
         if start >= 0 and self._heard[start] and 3 <= self._heard[start + 1] <= 4:
-            self._prepare()  # a read has no effect, so its reply can be made during the silence
+            self._prepare_read()  # it has no effect, so the reply can be made during the silence
 
     def _drop_echo(self) -> bool:
         """Take our own reply out of what was heard. True if nothing else is left to look at."""
@@ -141,24 +163,50 @@ class RtuPort:
     def _is_own_reply(self) -> bool:
         return self._heard[: self._count] == self._reply[: self._count]
 
-    def _prepare(self) -> None:
+    def _prepare_read(self) -> None:
         heard, start, reply = self._heard, self._start, self._reply
         reply[0] = heard[start]
-        size = self._server.handle(heard, start + 1, self._count - 2, reply, "modbus")
-        crc = crc16(reply, 0, size)
-        reply[size] = crc & 0xFF
-        reply[size + 1] = crc >> 8
-        self._reply_size = size + 2
+        self._seal(self._server.handle(heard, start + 1, self._count - 2, reply, "modbus"))
 
     def _answer(self) -> None:
-        broadcast = not self._heard[self._start]
         self.answering = False
         try:
-            if not self._reply_size and (not broadcast or self._heard[self._start + 1] in (6, 16)):
-                self._prepare()
-            if not broadcast:
-                self._hardware.bus.write(self._reply, self._reply_size)
-                self._sent_size = self._reply_size
-                self._sent_us = self._hardware.ticks_us()
+            if not self._reply_size:
+                self._take_on(bytes(self._heard[self._start : self._count - 2]))
+            self._send()
         finally:
             self._count = self._reply_size = 0
+
+    def _take_on(self, request: bytes) -> None:
+        """Make a job of a request. A master that tries again joins the job of its first try."""
+        broadcast = not request[0]
+        if not self._job and (not broadcast or request[1] in (6, 16)):
+            self._job, self._job_request = self._answering(request), request
+        if broadcast:
+            return
+        self._awaited = request == self._job_request
+        if not self._awaited:
+            self._reply[:2] = request[:2]
+            self._seal(refuse(self._reply, BUSY))
+
+    def _answering(self, request: bytes) -> "Job[None]":
+        reply = bytearray(LONGEST)  # its own, since reads are answered meanwhile
+        reply[0] = request[0]
+        size = yield from self._server.answering(request[1:], reply, "modbus")
+        if self._awaited and not self._hardware.bus.any():
+            copy(self._reply, 0, reply, 0, size)
+            self._seal(size)
+            self._send()
+
+    def _seal(self, size: int) -> None:
+        crc = crc16(self._reply, 0, size)
+        self._reply[size] = crc & 0xFF
+        self._reply[size + 1] = crc >> 8
+        self._reply_size = size + 2
+
+    def _send(self) -> None:
+        size, self._reply_size = self._reply_size, 0
+        if size:
+            self._hardware.bus.write(self._reply, size)
+            self._sent_size = size
+            self._sent_us = self._hardware.ticks_us()

@@ -1,7 +1,11 @@
-"""The rig now, in words: what the console shows and the host reads as the status document."""
+"""The rig now, in words: what the host reads as the status document."""
 
-from rigfw import TYPE_CHECKING, __version__, lazy
+import json
+
+from rigfw import TYPE_CHECKING, __version__
+from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal
+from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
 from rigfw.control.block import PHASES
 from rigfw.control.outputs import MODES
@@ -9,17 +13,18 @@ from rigfw.control.outputs import MODES
 if TYPE_CHECKING:
     from typing import Any
 
+    from rigfw.base.types import Job
     from rigfw.control.alarms import Alarm
     from rigfw.control.controller import Controller
-    from rigfw.rig import Rig
+    from rigfw.orders import View
 
 
-def status(rig: "Rig") -> "dict[str, Any]":
+def status(rig: "View") -> "dict[str, Any]":
     controller = rig.controller
     return {
         "name": rig.settings["rig"]["name"] if rig.settings else "",
         "firmware": __version__,
-        "virtual": getattr(rig.hardware, "virtual", False),
+        "virtual": getattr(rig, "virtual", False),
         "mode": MODES[controller.mode],
         "phase": PHASES[controller.supply.phase],
         "safe_mode": rig.safe_mode,
@@ -34,11 +39,30 @@ def status(rig: "Rig") -> "dict[str, Any]":
     }
 
 
+def dumping(view: "View") -> "Job[list[bytes]]":
+    """JSON, field by field and alarm by alarm: a used heap may have no hole for the whole."""
+    fields = status(view)
+    alarms = fields.pop("alarms")
+    pieces = [b"{"]
+    for name, value in fields.items():
+        yield MORE
+        pieces.append(('"%s":%s,' % (name, _json(value))).encode())
+    pieces.append(b'"alarms":[')
+    for alarm in alarms:
+        yield MORE
+        pieces.append((_json(alarm) + ("" if alarm is alarms[-1] else ",")).encode())
+    return pieces + [b"]}"]
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
 def _alarm(alarm: "Alarm") -> "dict[str, Any]":
     return {
         "name": alarm.name,
         "subject": alarm.subject,
-        "severity": lazy.load("control.alarm_table").ALARMS[alarm.name][1],
+        "severity": ALARMS[alarm.name][1],
         "active": alarm.active,
         "acknowledged": alarm.acknowledged,
         "text": describe(alarm.name, alarm.subject),

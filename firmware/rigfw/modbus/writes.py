@@ -1,142 +1,120 @@
 """What a write to the holding registers does. It only asks, as the console does."""
 
 import struct
-from binascii import crc32
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import TICKS_MASK
+from rigfw.base.jobs import MORE
 from rigfw.control.outputs import MODES
 from rigfw.modbus import registers
-from rigfw.modbus.codes import (
-    DEVICE_FAILURE,
-    ILLEGAL_ADDRESS,
-    ILLEGAL_FUNCTION,
-    ModbusError,
-)
-from rigfw.settings.document import MOST_BYTES
-from rigfw.settings.sections import section_or_defaults
+from rigfw.modbus.codes import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError
+from rigfw.settings.sections import MOST_BYTES, section_or_defaults
 
 if TYPE_CHECKING:
-    from rigfw.base.allowance import Allowance
-    from rigfw.rig import Rig
+    from rigfw.base.types import Job, Settings
+    from rigfw.modbus.server import Server
+    from rigfw.orders import View
     from rigfw.settings.check import Texts
 
-RETRY_US = 10_000_000  # the same command again within this time is the master trying again
+
+def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None]":
+    """Raises ModbusError, or ValueError with the reason for a refusal."""
+    words = struct.unpack(">%dH" % (len(data) // 2), data)
+    command = ""
+    for name, entry in registers.COMMANDS.items():
+        if (address, len(words)) == entry[:2]:
+            command = name
+    _permit(server.view.settings, source, bool(command) and command != "time")
+    # The mode and the settings say what shall be, so saying it twice changes nothing anyway.
+    acts = command not in ("", "mode") or address == registers.COMMIT
+    server.forget_old_requests()
+    if acts and server.last_command == (address, data):
+        return
+    server.last_command = None
+    if command:
+        _command(server, command, words, source)
+    elif address == registers.STAGE:
+        _stage(server, words[0], data[2:])
+    else:
+        yield from _change_settings(server, address, words, source)
+    if acts:
+        server.remember(address, data)
 
 
-class Writes:
-    def __init__(self, rig: "Rig", allowance: "Allowance") -> None:
-        self._rig = rig
-        self._staged = 0  # how many bytes of new settings have come
-        self._last: tuple[int, bytes] | None = None
-        self._last_us = 0
-        self._allowance = allowance  # of writes that reach the flash
+def _permit(settings: "Settings", source: str, is_command: bool) -> None:
+    allowed = section_or_defaults(settings, "modbus")["remote_writes"]
+    if source == "modbus" and (allowed == "none" or (allowed == "settings" and is_command)):
+        reason = "modbus.remote_writes is %s on this rig; change that at its console" % allowed
+        raise ModbusError(ILLEGAL_FUNCTION, reason)
 
-    def unfinished(self) -> bool:
-        """Whether a later write may build on those before."""
-        return bool(self._staged or self._last)
 
-    def forget_old_command(self) -> None:
-        """Call about every second: line time wraps after 18 minutes."""
-        if self._last and (self._rig.hardware.ticks_us() - self._last_us) & TICKS_MASK > RETRY_US:
-            self._last = None
+def _command(server: "Server", command: str, words: tuple[int, ...], source: str) -> None:
+    orders = server.orders
+    if command == "mode":
+        if words[0] >= len(MODES):
+            raise ValueError("the mode is 0 off, 1 manual or 2 auto")
+        orders.set_mode(MODES[words[0]], source)
+    elif command == "time":
+        orders.set_time(words[0] << 16 | words[1], source)
+    elif command == "run":
+        orders.run(_on_relay(server.view, words[0]), 1000 * words[1], source)
+    elif command == "refill":
+        left_ml = None if words[1] == 0xFFFF else 100 * words[1]
+        orders.refill(_on_relay(server.view, words[0]), left_ml, source)
+    elif words[0] > 1:
+        raise ValueError("write 1 to %s" % command)
+    elif words[0]:
+        (orders.relearn if command == "relearn" else orders.acknowledge)(source)
 
-    def write(self, address: int, data: bytes, source: str) -> None:
-        """Raises ModbusError, or ValueError with the reason for a refusal."""
-        words = struct.unpack(">%dH" % (len(data) // 2), data)
-        command = ""
-        for name, entry in registers.COMMANDS.items():
-            if (address, len(words)) == entry[:2]:
-                command = name
-        self._permit(source, bool(command) and command != "time")
-        if address == registers.STAGE:
-            self._last = None
-            self._stage(words[0], data[2:])
-            return
-        # The mode and the settings say what shall be, so saying it twice changes nothing anyway.
-        acts = command not in ("", "mode") or address == registers.COMMIT
-        self.forget_old_command()
-        if acts and self._last == (address, data):
-            return
-        self._last = None
-        before = self._rig.settings
-        if command:
-            self._command(command, words, source)
-        elif self._allowance.left(self._rig.clock.uptime_s) <= 0 and source == "modbus":
-            raise ModbusError(DEVICE_FAILURE, "so many changes wear the flash; wait half an hour")
-        elif address == registers.COMMIT and len(words) == 3:
-            self._commit(words[0], words[1] << 16 | words[2], source)
-        else:
-            self._tune(address, words, source)
-        if not command and self._rig.settings is not before:
-            self._allowance.spend(1)
-        if acts:
-            self._last, self._last_us = (address, data), self._rig.hardware.ticks_us()
 
-    def _permit(self, source: str, is_command: bool) -> None:
-        allowed = section_or_defaults(self._rig.settings, "modbus")["remote_writes"]
-        if source == "modbus" and (allowed == "none" or (allowed == "settings" and is_command)):
-            reason = "modbus.remote_writes is %s on this rig; change that at its console" % allowed
-            raise ModbusError(ILLEGAL_FUNCTION, reason)
+def _on_relay(view: "View", relay: int) -> str:
+    for output in view.controller.output_list:
+        if 0 < relay <= 16 and output.relay_bit == 1 << relay - 1:
+            return output.name
+    raise ValueError("no output is on relay %d" % relay)
 
-    def _command(self, command: str, words: tuple[int, ...], source: str) -> None:
-        orders = self._rig.orders
-        if command == "mode":
-            if words[0] >= len(MODES):
-                raise ValueError("the mode is 0 off, 1 manual or 2 auto")
-            orders.set_mode(MODES[words[0]], source)
-        elif command == "time":
-            orders.set_time(words[0] << 16 | words[1], source)
-        elif command == "run":
-            orders.run(self._on_relay(words[0]), 1000 * words[1], source)
-        elif command == "refill":
-            left_ml = None if words[1] == 0xFFFF else 100 * words[1]
-            orders.refill(self._on_relay(words[0]), left_ml, source)
-        elif words[0] > 1:
-            raise ValueError("write 1 to %s" % command)
-        elif words[0]:
-            (orders.relearn if command == "relearn" else orders.acknowledge)(source)
 
-    def _on_relay(self, relay: int) -> str:
-        for output in self._rig.controller.output_list:
-            if 0 < relay <= 16 and output.relay_bit == 1 << relay - 1:
-                return output.name
-        raise ValueError("no output is on relay %d" % relay)
+def _stage(server: "Server", offset: int, data: bytes) -> None:
+    end = offset + len(data)
+    if offset > server.staged:
+        raise ValueError("part of the settings did not arrive; send them again from offset 0")
+    if end > MOST_BYTES + 1:
+        raise ValueError("the settings are longer than %d bytes" % MOST_BYTES)
+    server.orders.stage(offset, data)
+    server.staged = max(end, server.staged) if offset else end
 
-    def _tune(self, first: int, words: tuple[int, ...], source: str) -> None:
-        from rigfw.settings.check import validate
 
-        settings = self._rig.settings
-        found = [entry for entry in registers.tuned(settings) if 0 <= entry[0] - first < len(words)]
-        if len(found) != len(words):
-            raise ModbusError(ILLEGAL_ADDRESS)
-        texts: Texts = {}
-        for address, section, setting in found:
-            word = words[address - first]
-            if setting.choices:
-                text = setting.choices[word] if word < len(setting.choices) else str(word)
-            else:
-                negative = word >= 0x8000 and setting.low < 0
-                text = setting.show(word - 0x10000 if negative else word)
-            texts.setdefault(section, {})[setting.key] = text
-        self._rig.orders.apply(validate(texts, settings), source)
-
-    def _stage(self, offset: int, data: bytes) -> None:
-        if offset > self._staged:
-            raise ValueError("part of the settings did not arrive; send them again from offset 0")
-        if offset + len(data) > MOST_BYTES + 1:
-            raise ValueError("the settings are longer than %d bytes" % MOST_BYTES)
-        end = offset + len(data)
-        self._rig.stored_settings.scratch(end)[offset:] = data
-        self._staged = max(end, self._staged) if offset else end
-
-    def _commit(self, length: int, crc: int, source: str) -> None:
-        from rigfw.settings import document
-
-        data = self._rig.stored_settings.scratch(min(length, self._staged))
-        if len(data) != length or crc32(data) != crc:
+def _change_settings(
+    server: "Server", address: int, words: tuple[int, ...], source: str
+) -> "Job[None]":
+    before = server.view.settings
+    if source == "modbus" and server.allowance.left(server.view.clock.uptime_s) <= 0:
+        raise ModbusError(DEVICE_FAILURE, "so many changes wear the flash; wait half an hour")
+    if address == registers.COMMIT and len(words) == 3:
+        if words[0] > server.staged:
             raise ValueError("the staged settings fail their checksum; send them again")
-        settings = document.loads(data, self._rig.settings)
-        document.keep_console_only(settings, self._rig.settings)
-        self._rig.orders.apply(settings, source)
-        self._staged = 0
+        yield from server.orders.committing(words[0], words[1] << 16 | words[2], source)
+        server.staged = 0
+    else:
+        texts = yield from _tuned_texts(before, address, words)
+        yield from server.orders.changing(texts, source)
+    if server.view.settings is not before:
+        server.allowance.spend(1)
+
+
+def _tuned_texts(settings: "Settings", first: int, words: tuple[int, ...]) -> "Job[Texts]":
+    """The settings that these registers hold, with the words as someone would type them."""
+    texts: Texts = {}
+    for section in settings:
+        yield MORE
+        for address, _, setting in registers.tuned_in(section, settings):
+            if 0 <= address - first < len(words):
+                word = words[address - first]
+                if setting.choices:
+                    text = setting.choices[word] if word < len(setting.choices) else str(word)
+                else:
+                    negative = word >= 0x8000 and setting.low < 0
+                    text = setting.show(word - 0x10000 if negative else word)
+                texts.setdefault(section, {})[setting.key] = text
+    if sum(map(len, texts.values())) != len(words):
+        raise ModbusError(ILLEGAL_ADDRESS)
+    return texts

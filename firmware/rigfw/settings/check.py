@@ -1,6 +1,7 @@
 """Validation, the same on the host and on the rig. It finds all faults at once."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, finish
 from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds import KINDS
 from rigfw.settings.sections import in_order, kind_of, named, own_name
@@ -9,7 +10,8 @@ from rigfw.settings.table import NAME_RULE, is_name
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Job, Section, Settings
+    from rigfw.settings.table import Faults, Kind
 
     Texts = dict[str, dict[str, str]]  # {section: {key: the value as written}}
     Sections = Iterable[tuple[str, dict[str, str]]]
@@ -31,28 +33,37 @@ def validate(texts: "Texts", base: "Settings | None" = None) -> "Settings":
 
 
 def validate_in_turn(sections: "Sections", base: "Settings | None", like: "Settings") -> "Settings":
-    """The same for a tight heap, which has no room for all the texts or for two whole settings.
+    return finish(checking(sections, base, like))
 
-    Each section that comes out the same as in `like` is shared with it.
+
+def checking(sections: "Sections", base: "Settings | None", like: "Settings") -> "Job[Settings]":
+    """The same as a job, a section at a time: a board has no room for all the texts at once.
+
+    Nor has it for two whole settings, so a section that comes out as in `like` is shared with it.
     """
     settings = dict(base or {})
     for section in ALWAYS:
         if section not in settings:
             settings[section] = kind_of(section).defaults()
+            yield MORE
     faults = []
     unsound = set()
     for section, texts in sections:
+        yield MORE
         problem = _section_problem(section)
         if problem:
             faults.append((section[:40], problem))
             continue
-        values = dict(settings.get(section) or kind_of(section).defaults())
-        found = list(_parse(section, texts, values))
+        kind = kind_of(section)
+        yield MORE
+        values = dict(settings.get(section) or kind.defaults())
+        found = list(_parse(section, kind, texts, values))
         settings[section] = like[section] if like.get(section) == values else values
         if found:
             faults += found
             unsound.add(section)
-    faults += _between_sections(settings, unsound)
+        yield MORE
+    faults += yield from _between_sections(settings, unsound)
     if faults:
         raise SettingsError(faults)
     return settings
@@ -69,8 +80,7 @@ def _section_problem(section: str) -> str:
     return "" if is_name(name) else "write [%s.NAME], with %s" % (kind, NAME_RULE)
 
 
-def _parse(section: str, texts: dict[str, str], values: "Section") -> "Faults":
-    kind = kind_of(section)
+def _parse(section: str, kind: "Kind", texts: dict[str, str], values: "Section") -> "Faults":
     for key in sorted(texts):
         setting = kind.find(key)
         where = section + "." + key[:40]
@@ -88,30 +98,34 @@ def _parse(section: str, texts: dict[str, str], values: "Section") -> "Faults":
             yield section + "." + setting.key, "is missing; it takes " + setting.allowed()
 
 
-def _between_sections(settings: "Settings", unsound: set[str]) -> "Faults":
+def _between_sections(settings: "Settings", unsound: set[str]) -> "Job[list[tuple[str, str]]]":
     # A kind's own check may count on every section having all its values.
     whole = not any(None in settings[section].values() for section in unsound)
     drivers = {"alarm": "the alarm list"}
     counts: dict[str, int] = {}
+    faults = []
     for section in in_order(settings):
+        yield MORE
         kind, values = kind_of(section), settings[section]
+        yield MORE
         family = section.partition(".")[0]
         counts[family] = counts.get(family, 0) + 1
         if kind.most and counts[family] == kind.most + 1:
-            yield section, "a rig takes at most %d [%s] entries" % (kind.most, family)
-        for key, to, name, drives in _links(section, values):
+            faults.append((section, "a rig takes at most %d [%s] entries" % (kind.most, family)))
+        for key, to, name, drives in _links(section, kind, values):
             if to + "." + name not in settings:
                 hint = did_you_mean(name, named(settings, to))
-                yield key, "needs [%s.%s], which is not there%s" % (to, name, hint)
+                faults.append((key, "needs [%s.%s], which is not there%s" % (to, name, hint)))
             elif drives and drivers.setdefault(name, section) != section:
-                yield key, "%s switches %s already; use another output" % (drivers[name], name)
+                problem = "%s switches %s already; use another output" % (drivers[name], name)
+                faults.append((key, problem))
         if kind.check and whole and section not in unsound:
-            yield from kind.check(section, values, settings)
+            faults += kind.check(section, values, settings)
+    return faults
 
 
-def _links(section: str, values: "Section") -> list[tuple[str, str, str, bool]]:
+def _links(section: str, kind: "Kind", values: "Section") -> list[tuple[str, str, str, bool]]:
     """What a section refers to: (its key, the other's kind and name, whether it switches it)."""
-    kind = kind_of(section)
     links = [(section, "output", n.replace("*", own_name(section)), True) for n in kind.drives]
     for setting in kind.settings:
         if setting.to and values[setting.key]:

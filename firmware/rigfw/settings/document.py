@@ -9,16 +9,17 @@ never changes. Equal settings give equal bytes, and so equal checksums.
 """
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, finish
+from rigfw.settings.check import SettingsError, checking
 from rigfw.settings.sections import in_order, kind_of
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from rigfw.base.types import Job, Section, Settings
     from rigfw.settings.check import Sections
-    from rigfw.settings.table import Section, Settings
 
 FORMAT = 1
-MOST_BYTES = 12000
 CHUNK = 128
 
 
@@ -27,8 +28,13 @@ def dumps(settings: "Settings") -> bytes:
 
 
 def pieces(settings: "Settings") -> list[bytes]:
+    return finish(dumping(settings))
+
+
+def dumping(settings: "Settings") -> "Job[list[bytes]]":
     parts = [("format=%d\n" % FORMAT).encode()]
     for section in in_order(settings):
+        yield MORE
         lines = ["[%s]" % section] + _lines(section, settings[section]) + [""]
         parts.append("\n".join(lines).encode())
     return parts
@@ -36,9 +42,11 @@ def pieces(settings: "Settings") -> list[bytes]:
 
 def loads(data: bytes | memoryview, like: "Settings | None" = None) -> "Settings":
     """Checked settings from any bytes at all, or SettingsError. They share sections with `like`."""
-    from rigfw.settings.check import validate_in_turn
+    return finish(loading(data, like or {}))
 
-    return validate_in_turn(_sections(data), None, like or {})
+
+def loading(data: bytes | memoryview, like: "Settings") -> "Job[Settings]":
+    return checking(_sections(data), None, like)
 
 
 def _sections(data: bytes | memoryview) -> "Sections":
@@ -77,17 +85,20 @@ def _lines_in(data: bytes | memoryview) -> "Iterator[str]":
 
 
 def _unreadable(problem: str) -> ValueError:
-    from rigfw.settings.check import SettingsError
-
     return SettingsError([("format", problem)])
 
 
 def changes(old: "Settings", new: "Settings") -> list[tuple[str, str, str]]:
     """Each difference as (key, old, new). A section that comes or goes is one difference."""
+    return finish(comparing(old, new))
+
+
+def comparing(old: "Settings", new: "Settings") -> "Job[list[tuple[str, str, str]]]":
     found = []
     both = dict(old)
     both.update(new)
     for section in in_order(both):
+        yield MORE
         if section not in old or section not in new:
             found.append((section, _summary(section, old), _summary(section, new)))
         elif old[section] != new[section]:
@@ -101,7 +112,12 @@ def changes(old: "Settings", new: "Settings") -> list[tuple[str, str, str]]:
 
 def keep_console_only(new: "Settings", old: "Settings") -> None:
     """Put back into `new` what only the console may change."""
+    finish(keeping_console_only(new, old))
+
+
+def keeping_console_only(new: "Settings", old: "Settings") -> "Job[None]":
     for section in new:
+        yield MORE
         if new[section] == old.get(section):
             continue
         for setting in kind_of(section).settings:

@@ -4,7 +4,8 @@ from rigfw import TYPE_CHECKING
 from rigfw.settings.table import Choice, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 SUPPLIES = ("cycle", "feed", "sequence")
 

@@ -1,10 +1,10 @@
-"""Which outputs depend on a Modbus module. Apart from its kind, which does not stay in memory."""
+"""Which outputs depend on a Modbus module."""
 
 from rigfw import TYPE_CHECKING
 from rigfw.settings.sections import named
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Settings
+    from rigfw.base.types import Settings
 
 
 def outputs_on(module: str, settings: "Settings") -> list[str]:

@@ -1,15 +1,44 @@
-"""Finding one's way among the sections of settings. Unlike `table`, this stays in memory."""
+"""Finding one's way among the sections of settings."""
 
-from rigfw import TYPE_CHECKING, lazy
-from rigfw.settings.kinds import KINDS
+from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import imported
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Kind, Section, Settings
+    from collections.abc import Iterable
+
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Kind
+
+# Each has a module in `kinds/`. Blocks run in this order, so that one that supplies
+# water comes before those that dose it.
+KINDS = (
+    "rig",
+    "site",
+    "board",
+    "modbus",
+    "module",
+    "sensor",
+    "switch",
+    "output",
+    "water",
+    "cycle",
+    "feed",
+    "sequence",
+    "phase",
+    "swing",
+    "timer",
+    "loop",
+    "pacer",
+    "carbon",
+    "phosphorus",
+    "doser",
+)
+MOST_BYTES = 12000  # of all sections together, as a document
 
 
 def kind_of(section: str) -> "Kind":
     """The kind of a section, which must be in KINDS. Its module is loaded on use."""
-    kind: Kind = lazy.load("settings.kinds." + section.partition(".")[0]).KIND
+    kind: Kind = imported("settings.kinds." + section.partition(".")[0]).KIND
     return kind
 
 
@@ -18,7 +47,7 @@ def own_name(section: str) -> str:
     return section.rpartition(".")[2]
 
 
-def in_order(settings: "Settings") -> list[str]:
+def in_order(settings: "Iterable[str]") -> list[str]:
     """The sections by kind, then by name. A MicroPython dict keeps no order of its own."""
     # MicroPython would call a sort's key at every comparison, and control waits for this.
     ranked = [(KINDS.index(section.partition(".")[0]), section) for section in settings]

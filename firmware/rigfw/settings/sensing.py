@@ -3,7 +3,7 @@
 from rigfw import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Section
+    from rigfw.base.types import Section
 
 WIDEST = 1_000_000  # min and max at their defaults, which stand for "the usual"
 

@@ -1,11 +1,14 @@
 """The settings on flash, kept twice."""
 
-from rigfw import TYPE_CHECKING, lazy
+from binascii import crc32
+
+from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, finish
 from rigfw.base.mirrored import HEAD_BYTES, MirroredFile
+from rigfw.settings.sections import MOST_BYTES
 
 if TYPE_CHECKING:
-    from rigfw.hardware.interface import Flash
-    from rigfw.settings.table import Settings
+    from rigfw.base.types import Flash, Job, Settings
 
 GROWTH_BYTES = 256
 
@@ -18,9 +21,13 @@ class StoredSettings:
         self._file = MirroredFile(flash, "settings")
         self._in_use, self._spare = bytearray(), bytearray()
         self.document = memoryview(b"")  # as last loaded or saved
+        self.mirror_due = False  # only one copy has the document so far
 
     def load(self) -> "Settings":
         """The stored settings, or {} on a blank rig. SettingsError if they cannot be used."""
+        return finish(self.loading())
+
+    def loading(self) -> "Job[Settings]":
         from rigfw.settings import document
 
         data = self._file.load()
@@ -28,24 +35,43 @@ class StoredSettings:
             return {}
         copy = self._put_together([data])
         self._in_use = bytearray(len(self._spare))
-        settings = document.loads(data)
+        settings = yield from document.loading(data, {})
         self._adopt(copy)
         if not self._file.alike:
-            self._mirror(copy)
+            self.mirror()
         return settings
 
     def save(self, settings: "Settings") -> None:
         """Store them whole, or raise OSError or ValueError and leave the old ones in force."""
+        finish(self.storing(settings))
+        self.mirror()
+
+    def storing(self, settings: "Settings") -> "Job[None]":
+        """Its last slice writes the first copy, which is enough. `mirror` writes the second."""
         from rigfw.settings import document
 
-        pieces = document.pieces(settings)
-        if sum(map(len, pieces)) > document.MOST_BYTES:
-            raise ValueError("the settings are longer than %d bytes" % document.MOST_BYTES)
+        pieces = yield from document.dumping(settings)
+        if sum(map(len, pieces)) > MOST_BYTES:
+            raise ValueError("the settings are longer than %d bytes" % MOST_BYTES)
+        yield MORE
         copy = self._put_together(pieces)
-        lazy.collect()
         self._file.save_in_place(copy)
         self._adopt(copy)
-        self._mirror(copy)
+        self.mirror_due = True
+
+    def mirror(self) -> None:
+        self.mirror_due = False
+        try:
+            self._file.save_in_place(memoryview(self._in_use)[: HEAD_BYTES + len(self.document)])
+        except (OSError, MemoryError):
+            pass  # one good copy stands, and the next start tries again
+
+    def staged(self, length: int, crc: int) -> memoryview:
+        """The document that was put into `scratch`, if it is whole."""
+        data = memoryview(self._spare)[:length]
+        if len(data) != length or crc32(data) != crc:
+            raise ValueError("the staged settings fail their checksum; send them again")
+        return data
 
     def scratch(self, size: int) -> memoryview:
         """The start of the spare buffer. What is in it lasts until the next `save`."""
@@ -64,10 +90,3 @@ class StoredSettings:
     def _adopt(self, copy: memoryview) -> None:
         self._in_use, self._spare = self._spare, self._in_use
         self.document = copy[HEAD_BYTES:]
-
-    def _mirror(self, copy: memoryview) -> None:
-        lazy.pause()
-        try:
-            self._file.save_in_place(copy)
-        except (OSError, MemoryError):
-            pass  # one good copy stands, and the next start tries again

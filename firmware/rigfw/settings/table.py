@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    Section = dict[str, Any]
-    Settings = dict[str, Section]
+    from rigfw.base.types import Section as Section
+    from rigfw.base.types import Settings as Settings
+
     Faults = Iterator[tuple[str, str]]  # (key, what is wrong and what would be right)
 else:
     Section = Settings = dict

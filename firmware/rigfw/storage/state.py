@@ -8,8 +8,7 @@ from rigfw.base.mirrored import MirroredFile
 from rigfw.base.packing import Unpacker, put_count, put_number, put_text
 
 if TYPE_CHECKING:
-    from rigfw.control.controller import State
-    from rigfw.hardware.interface import Flash
+    from rigfw.base.types import Flash, State
 
 FORMAT = 1
 

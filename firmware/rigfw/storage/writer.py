@@ -1,69 +1,82 @@
-"""Writes the state and the journal to flash, one piece in a scan, and rides out their failures."""
+"""Writes what waits for the flash, one piece in a turn, and rides out the flash's failures."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import IDLE
-from rigfw.journal.recorder import STORM_BYTES
+from rigfw.base.clock import IDLE, TICKS_MASK
 
 if TYPE_CHECKING:
-    from rigfw.rig import Rig
-    from rigfw.storage.state import StoredState
+    from collections.abc import Callable
+
+    from rigfw.base.clock import Clock
+    from rigfw.control.alarms import Alarms
+    from rigfw.control.flags import Flags
+    from rigfw.journal.ring import Journal
+    from rigfw.settings.stored import StoredSettings
 
 RETRY_S = 60
+PATIENCE_MS = 2000  # how long a busy bus may put off a write
 
 
 class FlashWriter:
-    def __init__(self, rig: "Rig", stored: "StoredState") -> None:
-        self._rig = rig
-        self._stored = stored
-        self._unsaved = rig.controller.alarms.get("state_unsaved")
-        self._unwritten = rig.controller.alarms.get("service_failed", "journal")
+    def __init__(
+        self,
+        save_state: "Callable[[], None]",
+        journal: "Journal",
+        settings: "StoredSettings",
+        flags: "Flags",
+        alarms: "Alarms",
+        clock: "Clock",
+    ) -> None:
+        self._save_state = save_state
+        self._journal = journal
+        self._settings = settings
+        self._flags = flags
+        self._clock = clock
+        self._unsaved = alarms.get("state_unsaved")
+        self._unwritten = alarms.get("service_failed", "journal")
         self._state_due_s = 0
         self._journal_due_s = 0
-        self.retry_ms = IDLE  # no longer than this until it may have work again
+        self._waiting_since = -1
 
-    def has_work(self) -> bool:
-        rig = self._rig
-        if rig.controller.save_wanted and rig.clock.uptime_s >= self._state_due_s:
-            return True
-        return bool(rig.journal.waiting) and rig.clock.uptime_s >= self._journal_due_s
-
-    def work(self) -> None:
-        # State first: a cut between the two loses a batch's record, and never doubles it.
-        rig = self._rig
-        if rig.controller.save_wanted and rig.clock.uptime_s >= self._state_due_s:
+    def poll(self, now_ms: int, bus_busy: bool) -> int:
+        state_due = self._flags.save_wanted and self._clock.uptime_s >= self._state_due_s
+        record_due = self._journal.waiting and self._clock.uptime_s >= self._journal_due_s
+        if not (state_due or record_due or self._settings.mirror_due):
+            self._waiting_since = -1
+            return 1000 * RETRY_S if self._unsaved.active or self._unwritten.active else IDLE
+        if self._waiting_since < 0:
+            self._waiting_since = now_ms
+        # A flash write stops interrupts, and the UART would drop bytes: wait for a gap.
+        if bus_busy and (now_ms - self._waiting_since) & TICKS_MASK < PATIENCE_MS:
+            return PATIENCE_MS // 10
+        self._flags.again = True  # a dose may be waiting for this
+        if state_due:  # first: a cut between the two loses a batch's record, and never doubles it
             self.save_state()
+        elif self._settings.mirror_due:
+            self._settings.mirror()
         else:
             self._write_record()
-        self.retry_ms = 1000 * RETRY_S if self._unsaved.active or self._unwritten.active else IDLE
+        return 0
 
     def finish(self) -> None:
         """Write all that can be written."""
         self.save_state()
-        while self._rig.journal.waiting and self._write_record():
-            self._rig.hardware.feed_watchdog()  # a long queue takes longer than it allows
+        while self._journal.waiting:
+            self._write_record()
 
     def save_state(self) -> None:
-        rig = self._rig
-        state = rig.controller.save()
-        storm_spent = STORM_BYTES - rig.recorder.storm.left(rig.clock.uptime_s)
-        state["rig"] = [rig.clock.boot, rig.failed_starts, storm_spent]
-        state["journal"] = rig.journal.memory()
         try:
-            self._stored.save(state)
+            self._save_state()
         except OSError:
-            self._state_due_s = rig.clock.uptime_s + RETRY_S
+            self._state_due_s = self._clock.uptime_s + RETRY_S
             self._unsaved.set(True)
         else:
             self._unsaved.set(False)
-            rig.controller.saved()
+            self._flags.saved()
 
-    def _write_record(self) -> bool:
-        rig = self._rig
+    def _write_record(self) -> None:
         try:
-            rig.journal.write_one()
-        except Exception as error:
-            self._journal_due_s = rig.clock.uptime_s + RETRY_S
-            rig.service_failed("journal", error)
-            return False
+            self._journal.write_one()
+        except Exception:
+            self._journal_due_s = self._clock.uptime_s + RETRY_S
+            raise
         self._unwritten.set(False)
-        return True

@@ -11,7 +11,7 @@ from pilotrig.errors import Failure
 
 PACK = "rigpack.mpy"
 LOADER = "hardware/pack.py"
-NOT_PACKED = (LOADER, "hardware/interface.py", "old_paths.py")
+NOT_PACKED = (LOADER, "hardware/interface.py", "base/types.py", "old_paths.py")
 
 # mpremote's soft reset stops every timer and skips main.py, but does run this.
 BOOT = b"""\

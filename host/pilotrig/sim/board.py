@@ -7,8 +7,8 @@ from pilotrig.sim.devices import Devices
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.ports import MemoryPort
 from rigfw.base.clock import TICKS_MASK
+from rigfw.base.types import Flash
 from rigfw.control.outputs import ON
-from rigfw.hardware.interface import Flash
 from rigfw.settings.sections import named
 from rigfw.settings.table import Settings
 

@@ -85,18 +85,18 @@ class Logbook:
 
     def store(self, database: Database) -> str:
         settings = self._controller.settings
-        rig_like: Any = SimpleNamespace(
+        view: Any = SimpleNamespace(
             controller=self._controller,
             settings=settings,
             clock=self._clock,
             safe_mode=False,
-            hardware=SimpleNamespace(virtual=True),
+            virtual=True,
         )
         with database.transaction():
             rig = rigs.add_rig(database, settings["rig"]["name"], simulated=True)
             append.append(database, append.add_journal(database, rig.id, 0), self._records)
             rigs.save_settings(database, rig.id, document.dumps(settings))
-            rigs.save_status(database, rig.id, status(rig_like), self._now())
+            rigs.save_status(database, rig.id, status(view), self._now())
             database.run_many(
                 "INSERT INTO measurements (rig_id, time, point, parameter, value, unit, source)"
                 " VALUES (?, ?, ?, ?, ?, ?, ?)",

@@ -17,7 +17,7 @@ from pilotrig.sim.season import reference_season
 from pilotrig.sim.virtual_faults import CONTROLLER_FAULTS, Change
 from pilotrig.sim.virtual_wires import Wires
 from pilotrig.tables.rigfile import RigFile
-from rigfw.run import run
+from rigfw.rig import run
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError
 from rigfw.settings.sections import named

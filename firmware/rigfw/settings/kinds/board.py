@@ -3,7 +3,8 @@ from rigfw.hardware.boards import BYPASSES, MODELS, uart_of, uses, wiring
 from rigfw.settings.table import Choice, Kind, Number, Setting
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 LEVELS = ("profile", "high", "low")
 

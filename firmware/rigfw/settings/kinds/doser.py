@@ -3,7 +3,8 @@ from rigfw.settings.dosing import PUMP, check_pump
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 BY_LOAD = ("load_mg_l", "load_g_mol", "molar_ratio", "stock_g_mol", "stock_pct")
 

@@ -3,7 +3,8 @@ from rigfw.settings.dosing import SUPPLIES
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 # What a [sequence] has too.
 INFLOW = (

@@ -3,7 +3,8 @@ from rigfw.settings.sections import own_name
 from rigfw.settings.table import Choice, Kind, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 MOST = 12
 

@@ -2,7 +2,8 @@ from rigfw import TYPE_CHECKING
 from rigfw.settings.table import Choice, Kind, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 OTHER_BAUDS = ("1200", "2400", "4800", "38400", "57600", "115200")
 

@@ -5,7 +5,8 @@ from rigfw.settings.sections import named, own_name
 from rigfw.settings.table import Kind, Number, Setting
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 
 def _needs_the_board(output: str, settings: "Settings") -> str:

@@ -3,7 +3,8 @@ from rigfw.settings.sections import own_name
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 
 def _check(section: str, values: "Section", settings: "Settings") -> "Faults":

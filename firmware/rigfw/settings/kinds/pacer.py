@@ -2,7 +2,8 @@ from rigfw import TYPE_CHECKING
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 
 def _check(section: str, values: "Section", settings: "Settings") -> "Faults":

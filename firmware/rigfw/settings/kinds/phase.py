@@ -4,7 +4,8 @@ from rigfw.settings.sections import named
 from rigfw.settings.table import Choice, Kind, Link, Number, Setting
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 
 def outputs_of(phase: "Section") -> list[str]:

@@ -4,7 +4,8 @@ from rigfw.settings.sensing import PRESETS, PROBES, QUANTITIES, WIDEST, complete
 from rigfw.settings.table import Choice, Kind, Number, Setting
 
 if TYPE_CHECKING:
-    from rigfw.settings.table import Faults, Section, Settings
+    from rigfw.base.types import Section, Settings
+    from rigfw.settings.table import Faults
 
 LEVEL_SWITCHES = ("low", "high", "high_high", "sump_low")
 

@@ -1,0 +1,71 @@
+"""The settings in force, and the job that replaces them: whole, or not at all."""
+
+from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import MORE, WAIT
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from rigfw.base.jobs import Loader
+    from rigfw.base.types import Job, Settings
+    from rigfw.journal.recorder import Recorder
+    from rigfw.settings.stored import StoredSettings
+    from rigfw.storage.starts import Starts
+
+    Proposal = Callable[[Settings], Job[Settings]]  # makes checked settings from those in force
+    Prepare = Callable[[Settings], Job[Callable[[], None]]]  # returns what puts them into effect
+
+
+class Configuration:
+    def __init__(
+        self,
+        stored: "StoredSettings",
+        prepare: "Prepare",
+        recorder: "Recorder",
+        starts: "Starts",
+        loader: "Loader",
+    ) -> None:
+        self.settings: Settings = {}
+        self.stored = stored
+        self._prepare = prepare
+        self._recorder = recorder
+        self._starts = starts
+        self._loader = loader
+        self._changing = False
+
+    def start(self) -> str:
+        """Put the stored settings into effect. Returns what is wrong with them, if anything."""
+        complaint = ""
+        try:
+            self.settings = self._loader.finish(self.stored.loading())
+        except ValueError as error:
+            complaint = str(error)
+        self._loader.finish(self._prepare(self.settings))()
+        return complaint
+
+    def change(self, proposal: "Proposal", source: str) -> "Job[None]":
+        """Check, store and take up new settings. After any error the old ones are in force."""
+        while self._changing:  # the console and Modbus take turns
+            yield WAIT
+        self._changing = True
+        try:
+            document = yield from self._loader.load("settings.document")
+            new = yield from proposal(self.settings)
+            changes = yield from document.comparing(self.settings, new)
+            if not (changes or self._starts.safe_mode):
+                return
+            take_up = yield from self._prepare(new)
+            if changes:
+                yield from self.stored.storing(new)
+            try:
+                yield MORE
+            finally:  # even after Ctrl-C, since what is stored must be what runs
+                if self._starts.safe_mode:
+                    self._starts.forgive()
+                self.settings = new
+                take_up()
+                for key, was, now in changes:
+                    self._recorder.record("setting", source, key, was, now)
+        finally:
+            self._changing = False
+            self._loader.release("settings.document")

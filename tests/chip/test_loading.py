@@ -1,0 +1,57 @@
+"""The lists of what each chip loads, against the firmware's imports."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from pilotrig.link.flash_image import NOT_PACKED
+from rigfw.console.table import COMMANDS
+from rigfw.hardware.overlays import OVERLAYS, TABLES
+from tests.support.tools import ROOT
+
+PACKAGE = ROOT / "firmware" / "rigfw"
+SPARE = {*" ".join(OVERLAYS.values()).split(), *TABLES}
+PACKED = {
+    path.relative_to(PACKAGE).with_suffix("").as_posix().replace("/", ".")
+    for path in PACKAGE.rglob("[a-z]*.py")
+    if path.relative_to(PACKAGE).as_posix() not in NOT_PACKED
+}
+
+
+def imports_at_the_top(module):
+    found = set()
+    for node in ast.parse((PACKAGE / (module.replace(".", "/") + ".py")).read_text("utf-8")).body:
+        if isinstance(node, ast.ImportFrom):
+            source = node.module.removeprefix("rigfw.")
+            found |= {source, *(f"{source}.{alias.name}" for alias in node.names)}
+    return found
+
+
+@pytest.mark.parametrize("job", OVERLAYS)
+def test_an_overlay_loads_one_module_at_a_time(job):
+    there = OVERLAYS["console.shell"].split() if job.startswith("console.") else []
+    for module in OVERLAYS[job].split():
+        assert imports_at_the_top(module) & SPARE <= set(there), module
+        there.append(module)
+    assert job in there
+
+
+def test_every_command_has_an_overlay():
+    assert {"console." + module for _, _, module, _ in COMMANDS} <= set(OVERLAYS)
+
+
+def test_an_rp2350_starts_with_every_module_loaded():
+    program = """
+import sys
+from unittest.mock import MagicMock
+import rigfw.rig
+for name in ("machine", "micropython", "onewire", "select", "time"):
+    sys.modules[name] = MagicMock()
+import rigfw.hardware.board, rigfw.hardware.preload
+print(*sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    loaded = {name.removeprefix("rigfw.") for name in done.stdout.split()}
+    assert PACKED - loaded - {"base.byteops_viper"} == {"hardware.overlays"}, done.stderr
