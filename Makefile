@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 STUBS := .venv/micropython-stubs
+RP2350JS := 2.0.1
+EMULATOR := .venv/emulator/installed-$(RP2350JS)
 FILE ?= rig.toml
 
 .PHONY: install demo test lint soak bench emulate flash docs clean
@@ -16,6 +18,12 @@ install: .venv/installed  ## the pilotrig command, with every extra
 .venv/installed-dev: .venv/installed
 	$(PIP) -e '.[dev]'
 	$(PIP) --upgrade --target $(STUBS) micropython-rp2-stubs
+	touch $@
+
+$(EMULATOR): | .venv/installed
+	@command -v npm >/dev/null || { echo 'The emulator needs Node.js 18 or later, with npm.' >&2; exit 1; }
+	npm install --prefix $(@D) --no-save --no-package-lock --ignore-scripts --no-audit --no-fund \
+		rp2350js@$(RP2350JS)
 	touch $@
 
 demo: install  ## a virtual rig, logged over Modbus and reported
@@ -35,10 +43,10 @@ lint: .venv/installed-dev
 soak: .venv/installed-dev  ## the long runs
 	$(BIN)/pytest -n auto --dist worksteal -m soak --timeout 0 -rP
 
-bench: .venv/installed-dev  ## UF2=image and PEER=folder add the figures on the chip
-	UF2='$(UF2)' PEER='$(PEER)' $(BIN)/python -m tests.bench $(ONLY)
+bench: .venv/installed-dev $(if $(UF2),$(EMULATOR))  ## UF2=image and PEER=folder add the chip's figures
+	UF2='$(UF2)' PEER='$(PEER)' RECIPE='$(RECIPE)' $(BIN)/python -m tests.bench $(ONLY)
 
-emulate: .venv/installed-dev  ## UF2=image: flash and run the firmware in the RP2040 emulator
+emulate: .venv/installed-dev $(EMULATOR)  ## UF2=image: flash and run the firmware on that chip
 	UF2='$(UF2)' $(BIN)/pytest -m emulator --timeout 0 -s
 
 flash: install  ## FILE=rig.toml PORT=/dev/ttyACM0

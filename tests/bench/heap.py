@@ -1,49 +1,26 @@
-"""Free heap on the emulated RP2040, through a logger's visit, a push and a console visit."""
+"""The free heap: after the start, and at its least with a logger, the console and a push.
 
-from rigfw.console.terminal import SLEEP_S
-from rigfw.journal.records import number_of
-from rigfw.modbus import registers
-from tests.bench.emulated import LARGEST, EmulatedRig
-from tests.support.bench import recipe, split_records
+Each figure is `gc.mem_free()` after a collection, which is forced from outside and then undone.
+"""
 
-TARGETS_KB = {"drainage-mbbr": 120, LARGEST: 50}
-TYPED = ("status", "log 3", "get rig")
+from tests.emulator import memory
+
+TARGETS_KB = {"rp2350": 100, "rp2040": 30}
 
 
-def log(rig):
-    assert b'"mode":"auto"' in rig.document(registers.STATUS)
-    last = rig.register("next_seq") - 1
-    numbers = [number_of(data) for data in split_records(rig.document(registers.JOURNAL, 1))]
-    assert numbers[:last] == list(range(1, last + 1))
+def free_kb(rig):
+    """None at a moment when no collection can be made."""
+    return memory.free_bytes(rig) / 1024 if memory.collect(rig, timed=False) else None
 
 
-def visit(rig):
-    for line in TYPED:
-        answer = rig.usb.ask(line)
-        assert "Error" not in answer, answer
+def during(load):
+    for _, checkpoint in load.checkpoints:
+        load.rig.restore(checkpoint)
+        yield free_kb(load.rig)
 
 
-def leave(rig):
-    for _ in range(3):
-        rig.skip_s(SLEEP_S + 1)
-    rig.run_ms(500)
-
-
-def main():
-    for name, target_kb in TARGETS_KB.items():
-        rig = EmulatedRig(recipe(name))
-
-        def show(when, rig=rig):
-            print(f"  {when:34}{rig.free_bytes() / 1024:6.1f} KB")
-
-        print(f"{name}; target {target_kb} KB")
-        show("after the start")
-        log(rig)
-        show("with a logger calling")
-        visit(rig)
-        show("and someone at the console")
-        rig.push(recipe(name, rig__sample_min=10))
-        show(f"and a push, committed in {rig.commit_us / 1e6:.1f} s")
-        leave(rig)
-        show("when all have left")
-        assert b"service_failed" not in rig.document(registers.STATUS)
+def measure(subject):
+    samples = [kb for kb in during(subject.load) if kb is not None]
+    yield f"{samples[0]:.1f} KB after the start, which took {subject.start_s:.1f} s"
+    target_kb = TARGETS_KB[subject.chip]
+    yield f"{min(samples):.1f} KB at worst, of {len(samples)} under load; target {target_kb}"

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 WHERE_FROM = {
-    "UF2": "an official MicroPython image for the Raspberry Pi Pico, from micropython.org/download",
+    "UF2": "MicroPython for a Raspberry Pi Pico 2 or Pico, from micropython.org/download",
     "PEER": "a folder with the source of micropython-modbus 2.3.7",
 }
 

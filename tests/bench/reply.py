@@ -1,14 +1,16 @@
-"""How soon a Modbus reply starts, beside micropython-modbus, in emulated time."""
+"""How soon a Modbus reply starts, beside micropython-modbus on the same image."""
 
+import functools
 from statistics import median
 
 from pilotrig.link import flash_image as packer
-from tests.bench.emulated import MPY_VERSION, EmulatedRig, WatchedPico, flash_image
 from tests.bench.needs import given
+from tests.emulator.pico import Pico
+from tests.emulator.rig import MPY_VERSION, file_system
 from tests.support import modbus
-from tests.support.bench import framed, recipe
+from tests.support.bench import framed
 
-TARGETS = {1: 3 / 4, 125: 1 / 5}  # registers: of the peer's time
+COUNTS = (1, 125)  # of registers
 ROUNDS = 25
 PEER_MAIN = b"""
 from machine import Pin
@@ -21,16 +23,6 @@ while True:
 """
 
 
-def peer_on_a_pico(folder):
-    """Compiled like our own firmware. It is only measured: none of it is kept."""
-    compiler, package = packer._compiler(MPY_VERSION), folder / "umodbus"
-    names = [path.name for path in package.glob("*.py")]
-    files = {f"umodbus/{name[:-3]}.mpy": packer._compile(package, name, compiler) for name in names}
-    pico = WatchedPico(flash_image(files | {"main.py": PEER_MAIN}))
-    pico.run_until(lambda: b"serving" in pico.usb.heard, 10_000, step_ms=20)
-    return pico
-
-
 def delays_ms(pico, count):
     delays = []
     for turn in range(ROUNDS):
@@ -41,14 +33,26 @@ def delays_ms(pico, count):
     return delays
 
 
-def main():
-    peer = peer_on_a_pico(given("PEER"))
-    rig = EmulatedRig(recipe())
-    silence_ms = 3.5 * rig.uart[0].char_us / 1000
-    print(f"function 03 at 19,200 baud, {ROUNDS} requests each; the silence is {silence_ms:.2f} ms")
-    print("registers   least  median    most   peer's median   ratio   target")
-    for count, target in TARGETS.items():
-        ours, theirs = delays_ms(rig, count), median(delays_ms(peer, count))
-        assert min(ours) >= silence_ms
-        times = f"{min(ours):8.2f}{median(ours):8.2f}{max(ours):8.2f}{theirs:16.2f}"
-        print(f"{count:9}{times}{median(ours) / theirs:8.2f}{target:9.2f}")
+@functools.cache
+def peer_ms(uf2, folder):
+    """Compiled like our own firmware. It is only measured: none of it is kept."""
+    compiler, package = packer._compiler(MPY_VERSION), folder / "umodbus"
+    names = [path.name for path in package.glob("*.py")]
+    files = {f"umodbus/{name[:-3]}.mpy": packer._compile(package, name, compiler) for name in names}
+    with Pico(uf2, file_system(uf2, files | {"main.py": PEER_MAIN})) as pico:
+        pico.run_until(lambda: b"serving" in pico.usb.heard, 10_000, step_ms=20)
+        return {count: median(delays_ms(pico, count)) for count in COUNTS}
+
+
+def measure(subject):
+    rig = subject.pumping()
+    silence_ms = 3.5 * rig.master.char_us / 1000
+    for count, theirs in peer_ms(rig.image.path, given("PEER")).items():
+        delays = delays_ms(rig, count)
+        assert min(delays) >= silence_ms
+        ours = median(delays)
+        yield (
+            f"{count} registers in {ours:.2f} ms ({min(delays):.2f} to {max(delays):.2f}) against "
+            f"{theirs:.2f} ms: {ours / theirs:.3f}; without the line's silence of "
+            f"{silence_ms:.2f} ms, {(ours - silence_ms) / (theirs - silence_ms):.3f}"
+        )

@@ -1,52 +1,50 @@
-"""The length of a scan, and that it needs no heap, in emulated time."""
+"""The length of a scan, and what it allocates, when the rig is idle and when registers are read.
+
+A scan lasts from one feeding of the watchdog to the next.
+"""
 
 from itertools import pairwise
 from statistics import median
 
-from rigfw.modbus import registers
-from tests.bench.emulated import INFLUENT, LOCK, EmulatedRig
+from tests.emulator import memory
 from tests.support import modbus
-from tests.support.bench import recipe
 
-CYCLES_PER_MS = 125_000
-
-
-def scans_ms(rig, ms):
-    rig.feeds.clear()
-    rig.run_ms(ms)
-    return [(end - start) / CYCLES_PER_MS for start, end in pairwise(rig.feeds)]
+IDLE_MS = 2100  # so that it has two steps of control
+READS = [modbus.read(function, 0, count) for function in (3, 4) for count in (1, 125)]
 
 
-def lock_holds(rig):
-    """Returns the seconds that control counted meanwhile."""
-    began_s = rig.register("uptime_s")
-    rig.drive(LOCK, 1)
-    rig.run_ms(1100)
-    for function in (3, 4):
-        for count in (1, 125):
-            assert len(rig.request(modbus.read(function, 0, count))) == 2 + 2 * count
-    rig.skip_s(61)  # the minute's tidying too
-    seconds = rig.register("uptime_s") - began_s
-    rig.drive(LOCK, 0)
-    rig.run_ms(10)
-    assert b"service_failed" not in rig.document(registers.STATUS) and not rig.resets
-    return seconds
+def free_between_scans(rig):
+    """Within a scan MicroPython borrows frames from the heap, which it frees on return."""
+    rig.run_ms(5)
+    checkpoint, noted = rig.save(), rig.noted
+    fed = len(noted["feed"])
+    rig.run_until(lambda: noted["feed"][fed:], 1000)
+    feed_us = noted["feed"][fed][0]
+    rig.restore(checkpoint)
+    rig.run_to(feed_us + 0.001)
+    return memory.free_bytes(rig)
 
 
-def lock_bites(rig):
-    rig.drive(LOCK, 1)
-    rig.usb.send(b"\r")
-    rig.run_ms(100)
-    return bool(rig.resets) or not rig.usb.heard.endswith(b"> ")
+def allocated_bytes(rig, work):
+    before = free_between_scans(rig)
+    work()
+    assert not rig.noted["collection"], "a collection has spoilt the count"
+    return before - free_between_scans(rig)
 
 
-def main():
-    rig = EmulatedRig(recipe())
-    rig.skip_s(61)
-    rig.run_until(lambda: rig.level(INFLUENT), 5000)
-    rig.skip_s(61)
-    scans = scans_ms(rig, 2100)
-    print(f"drainage-mbbr, filling: {len(scans)} scans in 2.1 s; target 5 ms")
-    print(f"median {median(scans):.2f} ms, longest {max(scans):.2f} ms")
-    print(f"heap locked for {lock_holds(rig)} s of the rig's time and 5 reads: 0 bytes allocated")
-    assert lock_bites(rig), "the console answered, so the heap was never locked"
+def measure(subject):
+    rig = subject.pumping()
+    memory.watch_collections(rig)
+    scans_ms = []
+
+    def idle():
+        rig.run_ms(IDLE_MS)
+        scans_ms.extend((end - start) / 1000 for (start,), (end,) in pairwise(rig.noted["feed"]))
+
+    rig.master.ask(*READS)
+    idle_bytes = allocated_bytes(rig, idle)
+    read_bytes = allocated_bytes(rig, lambda: rig.master.ask(*READS))
+    # A key at the console does allocate, so the count can be seen to work.
+    assert free_between_scans(rig) != (rig.usb.ask("mode") and free_between_scans(rig))
+    yield f"{len(scans_ms)} scans: median {median(scans_ms):.2f} ms, longest {max(scans_ms):.2f} ms"
+    yield f"allocated {idle_bytes} B in them, and {read_bytes} B in {len(READS)} reads; target 0"

@@ -1,78 +1,46 @@
-"""From the debounced stop switch to the open relay, at the worst moment, in emulated time.
+"""From the debounced stop switch to the open relay, at the worst moments of a saturated rig.
 
-Each load runs twice from the same state. The first run notes when the firmware looks at its
-inputs. The second presses the switch as the longest gap begins, and forces a collection too.
+The firmware sees a press at its next look at the pins, and acts at the first look after the
+debounce time. So the worst presses come just after a look, where the gap that begins then and the
+gap in which the debounce time ends are longest together. Those are tried.
 """
 
-from itertools import pairwise
+from bisect import bisect_left, bisect_right
+from heapq import nlargest
 
-from rigfw.modbus import registers
-from tests.bench.emulated import INFLUENT, STOP, EmulatedRig, on_a_copy
-from tests.support import modbus
-from tests.support.bench import recipe
+from tests.bench.load import DEBOUNCE_US
 
-DEBOUNCE_US = 50_000  # the recipe's
-TYPED = b"status\rlog\rget cycle\rhelp\r" * 4
-
-
-def text(**values):
-    return recipe(output__influent__min_off_s=0, **values)
+TARGETS_MS = {"rp2350": (20, 45), "rp2040": (70, 100)}
+TRIALS = 8
+SHIFT_US = 15_000  # the step of control that sees the press puts off what follows, by up to this
+ERASE_MS, PAGE_MS = 45, 0.4  # typical for a Pico's W25Q flash
 
 
-def reads(rig):
-    for _ in range(6):
-        rig.request(modbus.read(4, 0, 125))
+def worst_ms(load, collecting):
+    starts = [gap.start_us for gap in load.gaps]
+
+    def length_us(gap):
+        return gap.us + collecting * sum(gap.collections_us)
+
+    def both_us(gap):
+        debounced_us = gap.start_us + gap.us + DEBOUNCE_US
+        first = bisect_right(starts, debounced_us - SHIFT_US) - 1
+        later = load.gaps[first : bisect_left(starts, debounced_us)]
+        return length_us(gap) + max(map(length_us, later))
+
+    gaps = [gap for gap in load.pressable if gap.us > 200]  # not those between pin and pin
+    chosen = nlargest(TRIALS, gaps, both_us) + nlargest(TRIALS // 2, gaps, length_us)
+    distinct = {gap.start_us: gap for gap in chosen}.values()
+    return max(load.press_stop(gap, collecting) for gap in distinct) / 1000
 
 
-def documents(rig):
-    rig.document(registers.STATUS)
-    rig.window(registers.JOURNAL, 300)
-
-
-def push(rig):
-    rig.push(text(rig__sample_min=10))
-
-
-LOADS = {"register reads": reads, "status and a journal seek": documents, "a push": push}
-
-
-class Opened(Exception):
-    pass
-
-
-def looks_under(rig, load):
-    rig.looks_us.clear()
-    rig.usb.send(TYPED)
-    load(rig)
-    return rig.looks_us
-
-
-def delay_ms(rig, load, press_us):
-    def press():
-        rig.drive(STOP, 1)
-        rig.collect()
-
-    def stop_if_open(*_):
-        if not rig.level(INFLUENT):
-            raise Opened
-
-    assert rig.level(INFLUENT)
-    rig.chip.clock.create_alarm(press).schedule((press_us - rig.us) * 1000)
-    rig.chip.gpio[INFLUENT].add_listener(stop_if_open)
-    try:
-        looks_under(rig, load)
-        rig.run_ms(2000)
-    except Opened:
-        return (rig.us - press_us - DEBOUNCE_US) / 1000
-    raise AssertionError("the pump never stopped")
-
-
-def main():
-    rig = EmulatedRig(text(), notes=600)
-    print("drainage-mbbr, the console saturated, nothing loaded beforehand; target 100 ms")
-    print("Modbus load                  longest blind time   debounced switch to relay")
-    for name, load in LOADS.items():
-        looks = on_a_copy(looks_under, rig, load)
-        blind_us, look_us = max((after - before, before) for before, after in pairwise(looks))
-        worst_ms = on_a_copy(delay_ms, rig, load, look_us + 1)
-        print(f"{name:29}{blind_us / 1000:15.0f} ms{worst_ms:25.0f} ms")
+def measure(subject):
+    load = subject.load
+    plain_ms, collecting_ms = TARGETS_MS[subject.chip]
+    longest_ms = max(gap.us for gap in load.gaps) / 1000
+    yield f"{load.seconds:.1f} s of load; longest gap between two looks {longest_ms:.1f} ms"
+    yield f"switch to relay {worst_ms(load, False):.1f} ms; target {plain_ms}"
+    yield f"with a garbage collection {worst_ms(load, True):.1f} ms; target {collecting_ms}"
+    gap = max(load.gaps, key=lambda gap: gap.erases * ERASE_MS + gap.pages * PAGE_MS)
+    flash_ms = gap.erases * ERASE_MS + gap.pages * PAGE_MS
+    yield f"flash adds up to {gap.erases} erases and {gap.pages} pages, or {flash_ms:.0f} ms"

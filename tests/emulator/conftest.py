@@ -1,9 +1,8 @@
 import os
-from pathlib import Path
 
 import pytest
 
-from tests.hardware.conftest import install, installed  # noqa: F401
+from tests.emulator.image import read_image
 
 
 @pytest.fixture(scope="session")
@@ -11,9 +10,11 @@ def uf2():
     name = os.environ.get("UF2")
     if not name:
         pytest.skip(
-            "no MicroPython image: get the one for the Raspberry Pi Pico from "
+            "no MicroPython image: get the one for the Raspberry Pi Pico 2 or Pico from "
             "micropython.org/download, and run `make emulate UF2=FILE`"
         )
-    if not Path(name).is_file():
-        pytest.fail(f"UF2={name} is not a file", pytrace=False)
-    return name
+    try:
+        return read_image(name).path
+    except (OSError, ValueError) as error:
+        problem = str(error)
+    return pytest.fail(f"UF2: {problem}", pytrace=False)

@@ -8,20 +8,24 @@ from pilotrig.link.flash_repl import KNOCK
 from rigfw.base.clock import TICKS_MASK
 from tests.emulator import cable
 from tests.emulator.pico import Pico
+from tests.emulator.rig import ACTIVE, RELAYS, STOP, installed
 from tests.support.bench import recipe
 
 pytestmark = pytest.mark.emulator
 
-STOP = 11
+
+@pytest.fixture(scope="module")
+def files(uf2):
+    return installed(uf2, recipe())
 
 
 @pytest.fixture
-def pico(uf2, installed):
+def pico(uf2, files):
     """Switched on with the stop switch pressed."""
-    pico = Pico(uf2, installed)
-    pico.drive(STOP, 1)
-    pico.run_until(lambda: pico.usb.heard.endswith(b">>> "), 5000)
-    return pico
+    with Pico(uf2, files) as pico:
+        pico.drive(STOP, ACTIVE)
+        pico.run_until(lambda: pico.usb.heard.endswith(b">>> "), 5000)
+        yield pico
 
 
 def type_in(pico, *lines):
@@ -33,7 +37,7 @@ def type_in(pico, *lines):
 
 
 def test_the_stop_switch_holds_the_relays_off_for_two_minutes_and_no_longer(pico):
-    assert sorted(edge[1:] for edge in pico.edges) == [(pin, 0) for pin in range(14, 22)]
+    assert sorted(edge[1:] for edge in pico.edges) == [(pin, 0) for pin in RELAYS]
     assert not pico.watchdog_armed
     assert type_in(pico, "time.ticks_add(0, -1)") == TICKS_MASK
     waited_ms = pico.run_until(lambda: pico.resets, 130_000, step_ms=20)
@@ -66,12 +70,13 @@ def direction_pin_covers_the_frame(pico):
     assert type_in(pico, write) < 2000  # the frame takes 57 ms
     pico.run_ms(80)
     (raised_us, high), (dropped_us, low) = [(e[0], e[2]) for e in pico.edges if e[1] == 6][-2:]
-    assert (high, low, len(uart.sent)) == (1, 0, 100) and raised_us < uart.sent[0][0]
-    assert 1 <= (dropped_us - uart.sent[-1][0]) / uart.char_us < 3
+    [(frame, began_us, ended_us)] = uart.frames
+    assert (high, low, len(frame)) == (1, 0, 100) and raised_us < began_us
+    assert 0 <= (dropped_us - ended_us) / uart.char_us < 2
 
 
 def signals_are_read_and_written(pico):
-    pico.chip.adc.channel_values[1] = round(0.012 * 150 / 3.3 * 4095)
+    pico.command("set_analog", 1, round(0.012 * 150 / 3.3 * 4095))
     assert type_in(pico, "signals.CurrentInput(27, 22000).read_ua()") == pytest.approx(12000, abs=9)
     pico.drive(10, 1)
     type_in(pico, "meter = signals.PulseCounter(10, 1)")
@@ -115,4 +120,4 @@ def test_a_flash_cut_short_leaves_the_outputs_off_and_the_board_within_reach(pic
         pico.usb.send(KNOCK)
         pico.run_ms(50)
     pico.run_until(lambda: pico.usb.heard.endswith(b">>> "), 1000)
-    assert [pico.level(pin) for pin in range(14, 22)] == [0] * 8
+    assert [pico.level(pin) for pin in RELAYS] == [0] * 8

@@ -1,12 +1,13 @@
 """Runs under MicroPython: a Pico's file system.
 
-Arguments: a folder of files, the image to write, and how many notes to put in its journal.
+Arguments: a folder of files, the image to write, the notes to put in its journal, and its blocks.
 """
 
 import os
 import sys
 
-from ram_flash import RamFlash
+import vfs
+from ram_flash import Chip, RamFlash
 
 from rigfw.journal.records import pack_fields
 from rigfw.journal.ring import Journal
@@ -23,7 +24,9 @@ def copy_folder(folder):
             copy_folder(folder + name + "/")
 
 
-flash = RamFlash()
+chip = Chip(int(sys.argv[4]))
+vfs.VfsLfs2.mkfs(chip, progsize=256)
+flash = RamFlash(chip)
 copy_folder("")
 journal = Journal(flash)
 for number in range(int(sys.argv[3])):

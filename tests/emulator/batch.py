@@ -1,0 +1,38 @@
+"""A drainage batch that is short enough to emulate, with the floats moved by hand."""
+
+from tests.emulator.rig import ACTIVE, CARBON, EFFLUENT, HIGH, INACTIVE, INFLUENT, LOW, SUMP_LOW
+from tests.support.bench import recipe
+
+
+def quick_recipe():
+    """The drainage recipe with a batch of one litre, which takes a second each way."""
+    values = {f"switch__{name}__debounce_ms": 50 for name in ("low", "high", "sump_low")}
+    values |= {f"output__{name}__min_off_s": 0 for name in ("influent", "effluent", "carbon")}
+    values |= {"cycle__influent_l_h": 3600, "cycle__effluent_l_h": 3600, "cycle__batch_l": 1}
+    values |= {"carbon__pump_ml_min": 5, "carbon__min_pulse_s": 0.5}
+    return recipe(**values)
+
+
+def pumps(rig):
+    return rig.level(INFLUENT), rig.level(EFFLUENT)
+
+
+def move_one_batch(rig):
+    """It begins and ends with the tank at the low float and the sump empty."""
+    assert pumps(rig) == (0, 0)
+    rig.drive(SUMP_LOW, INACTIVE)
+    rig.run_until(lambda: pumps(rig) == (1, 0), 5000)
+    assert rig.master.register("relays") & 0b1011 == 0b0001
+    rig.drive(LOW, INACTIVE)
+    rig.run_ms(900)
+    assert pumps(rig) == (1, 0) and not rig.level(CARBON)
+    rig.drive(SUMP_LOW, ACTIVE)
+    rig.drive(HIGH, ACTIVE)
+    rig.run_until(lambda: pumps(rig) == (0, 1), 5000)
+    rig.drive(HIGH, INACTIVE)
+    rig.run_until(lambda: rig.level(CARBON), 5000)
+    rig.run_ms(900)
+    rig.drive(LOW, ACTIVE)
+    rig.run_until(lambda: pumps(rig) == (0, 0), 500)
+    rig.run_ms(100)
+    assert not rig.level(CARBON)
