@@ -6,7 +6,7 @@ RP2350JS := 2.0.1
 EMULATOR := .venv/emulator/installed-$(RP2350JS)
 FILE ?= rig.toml
 
-.PHONY: install demo test lint soak bench emulate flash docs clean
+.PHONY: install demo test lint soak lowest bench emulate flash docs clean
 
 install: .venv/installed  ## the pilotrig command, with every extra
 
@@ -42,6 +42,12 @@ lint: .venv/installed-dev
 
 soak: .venv/installed-dev  ## the long runs
 	$(BIN)/pytest -n auto --dist worksteal -m soak --timeout 0 -rP
+
+lowest:  ## the tests, with the lowest version of each package that pyproject.toml admits
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) tests/release/lowest.py > .venv/lowest/pins.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check -c .venv/lowest/pins.txt -e '.[dev]'
+	.venv/lowest/bin/pytest $(or $(ONLY),-n auto --dist worksteal)
 
 bench: .venv/installed-dev $(if $(UF2),$(EMULATOR))  ## UF2=image and PEER=folder add the chip's figures
 	UF2='$(UF2)' PEER='$(PEER)' RECIPE='$(RECIPE)' $(BIN)/python -m tests.bench $(ONLY)

@@ -40,7 +40,6 @@ class View:
         self.clock = clock
         self.scan_time = scan_time
         self.describe_sensor = describe_sensor
-        self.virtual: bool = getattr(hardware, "virtual", False)
         self.board_facts: dict[str, int] = getattr(hardware, "facts", {})
         self._configuration = configuration
         self._starts = starts
@@ -51,6 +50,10 @@ class View:
 
     def read_current_ua(self, terminal: int) -> int:
         return self._hardware.read_current_ua(terminal)
+
+    @property
+    def virtual(self) -> bool:
+        return getattr(self._hardware, "virtual", False)
 
     @property
     def settings(self) -> "Settings":

@@ -56,6 +56,18 @@ def test_windows_arrow_keys_become_what_the_rig_knows():
     assert windows_keys(lambda: pressed, lambda: pressed.pop(0)) == "a\x1b[Aø\r".encode()
 
 
+@pytest.mark.parametrize("text", ["note à la pompe\r", "déjà"])
+def test_a_with_a_grave_accent_is_a_letter_on_windows(text):
+    pressed = list(text)
+    assert windows_keys(lambda: pressed, lambda: pressed.pop(0)) == text.encode()
+
+
+def test_windows_itself_tells_that_letter_from_the_delete_key():
+    pressed, codes = list("àSàS"), iter([False, True])
+    typed = windows_keys(lambda: pressed, lambda: pressed.pop(0), lambda: next(codes))
+    assert typed == "àS\x1b[3~".encode()
+
+
 def test_a_script_runs_through_a_restart_and_stops_at_a_refusal(tmp_path):
     script = "\ufeffnitrate 28\r\nrestart\nselftest blower\nn\nget nitrate_mg_l\n"
     script += "set batch_l 0\nmode off\n"

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import resource
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
@@ -9,8 +10,8 @@ from types import SimpleNamespace
 import pytest
 
 from pilotrig.link import news
-from tests.link.wiring import Bus, bench, logger
-from tests.support.bench import MINUTE, SECOND
+from tests.link.wiring import Bus, bench, logger, stored
+from tests.support.bench import MINUTE, SECOND, read_journal
 from tests.support.tools import pilotrig
 from tests.support.virtual import wait_for
 
@@ -86,6 +87,36 @@ def test_a_silent_rig_is_told_and_so_is_its_return(tmp_path):
         with Bus(bench()).on_pty(port):
             wait_for(lambda: inbox.count("CLEARED silent"))
             assert len(inbox.messages) == 2
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+@pytest.mark.parametrize("at_start", [False, True], ids=["it fills up", "it is full at the start"])
+def test_alarms_are_sent_while_the_disk_is_full_and_not_again_afterwards(tmp_path, at_start):
+    rig, db = bench(virtual=True), tmp_path / "season.db"
+    bus = Bus(rig)
+    with (
+        receiver() as inbox,
+        bus.on_socket() as url,
+        logger(db, "--rig", url, "--alert", inbox.url, full=at_start) as process,
+    ):
+        most = resource.getrlimit(resource.RLIMIT_FSIZE)[1]
+        if not at_start:
+            wait_for(lambda: "logging" in process.said())
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (0, most))
+        wait_for(lambda: inbox.count("ALARM not_logged"))
+        with bus.lock:  # between two visits
+            stop_switch(bus, True)
+            stop_switch(bus, False)
+        wait_for(lambda: inbox.count("CAME AND WENT stop"))
+        with bus.lock:
+            rig.plant.inject("high_high:stuck_on")
+            rig.run(5 * SECOND)
+        wait_for(lambda: inbox.count("ALARM high_high"))
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (most, most))
+        wait_for(lambda: inbox.count("CLEARED not_logged"))
+    assert inbox.count(" stop: ") == inbox.count("ALARM high_high") == 1
+    assert all(message.startswith("drainage-mbbr: ") for message in inbox.messages)
+    assert stored(db) == read_journal(rig.rig.journal)
 
 
 def test_a_url_that_apprise_cannot_use_is_bad_input_and_is_not_shown(tmp_path):

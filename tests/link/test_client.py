@@ -12,7 +12,7 @@ from pilotrig.link.client import connect
 from pilotrig.link.line import NoAnswer
 from pilotrig.tables import rigfile
 from rigfw.journal.records import frame, pack_fields
-from tests.link.wiring import Bus, add_notes, bench
+from tests.link.wiring import Bus, add_notes, bench, without_23
 from tests.support.bench import framed, read_journal, recipe
 
 
@@ -31,10 +31,6 @@ def impatient(monkeypatch):
 
 def settings(**values):
     return rigfile.loads(recipe(**values)).settings
-
-
-def without_23(request):
-    return framed(b"\x01\x97\x01") if request[1] == 23 else None
 
 
 @pytest.mark.parametrize("gateway", [lambda request: None, without_23], ids=["23", "16 and 3"])

@@ -8,12 +8,12 @@ import pytest
 from pilotrig.errors import Failure
 from pilotrig.link import hostclock
 from pilotrig.sim.flash import MemoryFlash
-from pilotrig.store import read, rigs
+from pilotrig.store import rigs
 from pilotrig.store.database import open_database
 from pilotrig.tables import rigfile
 from rigfw.journal.records import Record
 from rigfw.settings.stored import StoredSettings
-from tests.link.wiring import Bus, add_notes, bench, collect, entries, rig_names, stored
+from tests.link.wiring import Bus, add_notes, bench, collect, entries, gaps, rig_names, stored
 from tests.support.bench import HOUR, MINUTE, framed, read_journal, recipe
 
 
@@ -24,11 +24,6 @@ def db(tmp_path):
 
 def journal(rig):
     return read_journal(rig.rig.journal)
-
-
-def gaps(db):
-    with open_database(db) as database:
-        return [(g.first_seq, g.last_seq) for g in read.gaps(database, rigs.find_rig(database).id)]
 
 
 def small_flash():
@@ -221,15 +216,6 @@ def test_lab_results_imported_before_the_first_log_belong_to_that_rig(db):
     collect(Bus(bench()), db)
     with open_database(db) as database:
         assert [(rig.id, rig.name) for rig in rigs.rigs(database)] == [(id, "drainage-mbbr")]
-
-
-def test_a_slow_clock_is_set_and_a_virtual_one_is_left_alone(db):
-    real, virtual = bench(), bench(virtual=True)
-    virtual_time = virtual.rig.clock.now()
-    assert "set the clock" in collect(Bus(real), db)
-    assert abs(real.rig.clock.now() - time.time()) < 60
-    assert "clock" not in collect(Bus(virtual), db)
-    assert virtual.rig.clock.now() == virtual_time
 
 
 def test_a_host_that_woke_up_in_the_past_does_not_set_the_rig_back(monkeypatch):

@@ -80,6 +80,19 @@ def test_pull_writes_a_new_file_or_updates_an_old_one(rig, tmp_path):
     assert old.read_text(encoding="utf-8").startswith("# Ours.\n")
 
 
+@pytest.mark.parametrize(
+    "text", [recipe(rig__name="north"), "[cycle]\nbatch_l = 0\n"], ids=["named", "unnamed, faulty"]
+)
+def test_pull_asks_before_it_overwrites_another_rigs_file(rig, tmp_path, text):
+    file = write(tmp_path / "north.toml", text)
+    unanswered = pilotrig("pull", file, "--rig", rig.url)
+    assert unanswered.returncode == 1 and "--yes" in unanswered.stderr
+    assert re.search("describes the rig (north|rig), but .* is drainage-mbbr", unanswered.stdout)
+    assert file.read_text(encoding="utf-8") == text
+    assert pilotrig("pull", file, "--rig", rig.url, "--yes").returncode == 0
+    assert rigfile.load(file).settings == settings_of(rig)
+
+
 @pytest.mark.parametrize("over, batch_l", [("pty", 950), ("tcp", 975)])
 def test_mbpoll_reads_the_rig_and_writes_a_setting(rig, over, batch_l):
     line = {

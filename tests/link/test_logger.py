@@ -12,6 +12,7 @@ import sys
 
 import pytest
 
+from pilotrig.link.client import connect
 from tests.link.wiring import Bus, add_notes, bench, logger, rig_names, stored
 from tests.support.bench import DAY, HOUR, read_journal, recipe
 from tests.support.tools import pilotrig
@@ -102,6 +103,28 @@ def test_status_and_push_get_through_a_long_catch_up_on_the_same_port(db):
         assert len(stored(db)) < 1500
         assert "error" not in process.said()
     assert rig.rig.settings["cycle"]["batch_l"] == 900
+
+
+def test_status_waits_one_turn_however_many_rigs_catch_up_on_its_port(db):
+    rigs = [bench(virtual=True, rig__name=f"tank{unit}", modbus__unit=unit) for unit in (1, 2, 3)]
+    for rig in rigs:
+        add_notes(rig, 200, "x" * 190)
+    bus, units = Bus(*rigs, baud=19200), []
+    bus.meddle = lambda request: units.append(request[0])
+    with (
+        bus.on_pty(db.with_name("bus")) as url,
+        logger(db, "--rig", url, "--unit", 1, "--unit", 2, "--unit", 3),
+    ):
+        wait_for(lambda: len(units) > 30)
+        waits = []
+        for _ in range(3):
+            before = len(units)
+            with connect(url) as client:
+                client.info()
+                waits.append(len(units) - before)
+            wait_for(lambda before=before: len(units) > before + waits[-1] + 3)
+    assert sorted(waits)[1] <= 20  # requests of 0.17 s. A busy computer may miss one turn
+    assert min(units.count(unit) for unit in (2, 3)) > len(units) / 4
 
 
 def test_once_fails_for_a_missing_rig_and_still_collects_the_others(db):

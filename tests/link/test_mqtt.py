@@ -4,14 +4,16 @@ import contextlib
 import json
 import socket
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
 from pilotrig.errors import BadInput
 from pilotrig.link.mqtt import Publisher
-from tests.link.wiring import Bus, add_notes, bench, logger, stored
-from tests.support.bench import HOUR
+from pilotrig.store.database import open_database
+from tests.link.wiring import Bus, Visitor, add_notes, bench, logger, stored
+from tests.support.bench import HOUR, MINUTE
 from tests.support.tools import need_tool
 from tests.support.virtual import wait_for
 
@@ -52,6 +54,52 @@ def numbers(messages):
     return [body["seq"] for topic, body in messages if topic.endswith(("/samples", "/events"))]
 
 
+def acknowledged(db):
+    with open_database(db) as database:
+        return json.loads(database.value("SELECT state FROM deliveries") or "{}").get("1")
+
+
+def statuses(messages):
+    return [body for topic, body in messages if topic.endswith("/status")]
+
+
+def test_the_status_is_published_when_it_changes_and_otherwise_hourly(tmp_path, monkeypatch):
+    rig, port, db = bench(virtual=True), free_port(), tmp_path / "season.db"
+    clock = SimpleNamespace(time=lambda: rig.board.now_ms / 1000)
+    monkeypatch.setattr("pilotrig.link.mqtt.time", clock)
+    visitor, publisher = Visitor(Bus(rig).client(), db), Publisher(f"mqtt://127.0.0.1:{port}", db)
+
+    def visits(count):
+        for _ in range(count):
+            rig.run(MINUTE)
+            publisher.note(visitor.visit(), None)
+            publisher.deliver()
+
+    with broker(tmp_path, port) as messages:
+        rig.orders.set_mode("off", "console")
+        visits(70)
+        rig.orders.set_mode("auto", "console")
+        visits(1)
+        publisher.close()
+        wait_for(lambda: messages and messages[-1][1] is False)
+    sent = [(status["mode"], status["seen"] // 60) for status in statuses(messages)]
+    assert sent == [("off", 1), ("off", 61), ("auto", 71)]
+    assert [body for topic, body in messages if topic.endswith("/online")] == [True, False]
+
+
+def test_the_status_and_its_alarms_are_published_with_no_database(tmp_path):
+    rig, port = bench(virtual=True), free_port()
+    rig.plant.inject("stop:stuck_on")
+    rig.run(MINUTE)
+    with (
+        broker(tmp_path, port) as messages,
+        Bus(rig).on_socket() as url,
+        logger(tmp_path / "a.db", "--rig", url, "--mqtt", f"mqtt://127.0.0.1:{port}", full=True),
+    ):
+        wait_for(lambda: statuses(messages))
+    assert "stop" in [alarm["name"] for alarm in statuses(messages)[0]["alarms"]]
+
+
 def test_records_reach_the_broker_across_an_outage_and_a_dead_logger_shows(tmp_path):
     rig, port, db = bench(virtual=True, rig__name="ditch #2"), free_port(), tmp_path / "season.db"
     rig.run(2 * HOUR)
@@ -63,8 +111,7 @@ def test_records_reach_the_broker_across_an_outage_and_a_dead_logger_shows(tmp_p
             process = stack.enter_context(logger(db, *options))
             count = rig.rig.journal.next_seq - 1
             wait_for(lambda: count in numbers(before))
-            seen = len(before)
-            wait_for(lambda: len(before) > seen)  # the next delivery, so that one was acknowledged
+            wait_for(lambda: acknowledged(db) == count)
         wait_for(lambda: "cannot reach the MQTT broker" in process.said())
         with bus.lock:
             add_notes(rig, 5, "in the outage")

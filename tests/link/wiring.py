@@ -100,6 +100,13 @@ class Bus:
             time.sleep(max(0, began + end * 11 / self.baud - time.monotonic()))
             send(reply[at:end])
 
+    def _convert(self, data, send):
+        while data:
+            message, data = data[: 6 + data[5]], data[6 + data[5] :]
+            reply = self.answer(framed(message[6:]))[:-2]
+            reply = reply or bytes([message[6], message[7] | 0x80, 0x0B])
+            send(message[:4] + len(reply).to_bytes(2, "big") + reply)
+
     @contextlib.contextmanager
     def _serving(self, step):
         def loop():
@@ -125,9 +132,10 @@ class Bus:
             yield str(link)
 
     @contextlib.contextmanager
-    def on_socket(self):
-        """A gateway that passes bytes on."""
+    def on_socket(self, scheme="rtu+tcp"):
+        """A gateway: one that passes bytes on, or with "tcp" one that converts to Modbus TCP."""
         clients = []
+        carry = self._convert if scheme == "tcp" else self._carry
 
         def step():
             for ready in select.select([server, *clients], [], [], 0.02)[0]:
@@ -136,7 +144,7 @@ class Bus:
                     continue
                 with contextlib.suppress(OSError):
                     if request := ready.recv(4096):
-                        self._carry(request, ready.sendall)
+                        carry(request, ready.sendall)
                         continue
                 clients.remove(ready)
                 ready.close()
@@ -144,7 +152,7 @@ class Bus:
         with contextlib.ExitStack() as stack:
             server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
             with self._serving(step):
-                yield f"rtu+tcp://127.0.0.1:{server.getsockname()[1]}"
+                yield f"{scheme}://127.0.0.1:{server.getsockname()[1]}"
 
     def client(self, url="/dev/bench"):
         """A client with no port between it and the rigs, and so no waiting."""
@@ -166,12 +174,36 @@ class Bus:
         return Client(Line(parse_address(url), Direct))
 
 
-def collect(bus, path, url="/dev/bench", others=()):
+def collect(bus, path, url="/dev/bench", others=(), **options):
     """One visit of the logger. Returns what it said."""
     said = []
     with open_database(path, create=True) as database:
-        Collector(bus.client(url), said.append, frozenset(others)).visit(database, Visit())
+        collector = Collector(bus.client(url), said.append, frozenset(others), **options)
+        collector.visit(database, Visit())
     return "\n".join(said)
+
+
+class Visitor:
+    """A logger that keeps running, and visits when the test says so."""
+
+    def __init__(self, client, path, others=(), **options):
+        self.path, self.said = path, []
+        self.collector = Collector(client, self.said.append, frozenset(others), **options)
+
+    def visit(self):
+        visit = Visit()
+        with open_database(self.path, create=True) as database:
+            self.collector.visit(database, visit)
+        return visit
+
+
+def without_23(request):
+    return framed(bytes([request[0], 0x97, 1])) if request[1] == 23 else None
+
+
+def gaps(path):
+    with open_database(path) as database:
+        return list(database.rows("SELECT first_seq, last_seq FROM gaps"))
 
 
 def stored(path, name=None):
@@ -197,9 +229,11 @@ def rig_names(path):
 
 
 @contextlib.contextmanager
-def logger(path, *args):
-    """`pilotrig log` as a process. `said()` gives its output so far."""
+def logger(path, *args, full=False):
+    """`pilotrig log` as a process. `said()` gives its output so far. Its disk may be `full`."""
     command = [sys.executable, "-m", "pilotrig", "log", "--db", path, "--every-s", "0.1", *args]
+    if full:
+        command = ["sh", "-c", 'ulimit -S -f 0 && exec "$@"', "sh", *command]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(map(str, command), **pipes) as process:
         lines = []

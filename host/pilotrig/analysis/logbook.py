@@ -102,6 +102,10 @@ class Logbook:
                 _add(history.totals[name], day, risen * seconds / (end - start))
         history.undated_totals = dict(self._early)
 
+    def forget_totals(self) -> None:
+        """The controller comes from another rig, or from a copy: count on from its next sample."""
+        self._totals.clear()
+
     def lost(self) -> None:
         """Records are missing here. An alarm may have cleared in them, so none is held open."""
         self._cause = "the records were overwritten before they were collected"

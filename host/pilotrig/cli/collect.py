@@ -12,7 +12,7 @@ from pilotrig.errors import BadInput, require_extra
 
 if TYPE_CHECKING:
     from pilotrig.link.address import Address
-    from pilotrig.link.courier import Outlet
+    from pilotrig.link.sender import Outlet
 
 app = typer.Typer()
 
@@ -43,6 +43,15 @@ def log(
         str | None,
         typer.Option(metavar="URL", envvar="PILOTRIG_MQTT", help="Publish to mqtt://HOST/PREFIX."),
     ] = None,
+    set_clock: Annotated[
+        bool, typer.Option("--set-clock", help="This computer's clock is right: set the rig's.")
+    ] = False,
+    unmetered: Annotated[
+        bool, typer.Option("--unmetered", help="Read the whole status at every visit.")
+    ] = False,
+    hang_up: Annotated[
+        bool, typer.Option("--hang-up", help="Free a gateway's connection between visits.")
+    ] = False,
 ) -> None:
     """Collect the journals of one or more rigs, until Ctrl-C."""
     from pilotrig.link import logger
@@ -74,5 +83,7 @@ def log(
         signal.signal(number, lambda *_: stop.set())
     with Terminal() as display:
         distinct = list(dict.fromkeys(addresses))
-        if not logger.run(distinct, db, display, outlets_for, None if once else every_s, stop):
+        options = logger.Options(set_clock, unmetered, hang_up)
+        pace_s = None if once else every_s
+        if not logger.run(distinct, db, display, outlets_for, pace_s, stop, options):
             raise typer.Exit(1)

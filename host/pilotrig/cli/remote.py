@@ -17,6 +17,7 @@ app = typer.Typer()
 
 Url = Annotated[str, typer.Option("--rig", metavar="URL", help=URL_HELP)]
 Unit = Annotated[int, typer.Option(metavar="N", help="The rig's Modbus address.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 
 
 @app.command()
@@ -44,7 +45,7 @@ def push(
     unit: Unit = 1,
     baud: Baud = 19200,
     parity: Parity = "even",
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    yes: Yes = False,
 ) -> None:
     """Show what a rig file would change, then send it."""
     from pilotrig.fit import check as fit
@@ -62,7 +63,7 @@ def push(
             print(f"warning: {warning}", file=sys.stderr)
         if not yes:
             rig.line.close()  # the logger may have the port while a person thinks
-            _ask("Send these settings?")
+            _ask("Send these settings?", "nothing was sent")
             if rig.info().settings_crc != before.settings_crc:
                 raise Failure("someone changed the rig meanwhile, so nothing was sent; push again")
         rig.push(described.settings)
@@ -73,7 +74,14 @@ def push(
 
 
 @app.command()
-def pull(file: File, url: Url, unit: Unit = 1, baud: Baud = 19200, parity: Parity = "even") -> None:
+def pull(
+    file: File,
+    url: Url,
+    unit: Unit = 1,
+    baud: Baud = 19200,
+    parity: Parity = "even",
+    yes: Yes = False,
+) -> None:
     """Write the rig's settings to a rig file. An existing file keeps its comments."""
     from pilotrig.link import wording
     from pilotrig.link.client import connect
@@ -89,6 +97,10 @@ def pull(file: File, url: Url, unit: Unit = 1, baud: Baud = 19200, parity: Parit
     new = (
         rigfile.with_settings(old, settings, str(file)) if old.strip() else rigfile.dumps(settings)
     )
+    theirs, name = _rig_name(old), settings["rig"]["name"]
+    if old.strip() and theirs != name and not yes:
+        print(f"{file} describes the rig {theirs}, but {rig.address} is {name}.")
+        _ask(f"Overwrite it with the settings of {name}?", f"{file} was left as it is")
     if new != old:
         write_whole(file, new)
         # Edits that were never pushed are gone from the file now, so they must be seen.
@@ -124,11 +136,22 @@ def _compare(rig: "Client", wanted: "Settings") -> bool:
     return bool(changes)
 
 
-def _ask(question: str) -> None:
+def _rig_name(rig_file: str) -> str:
+    """Also of a file whose other settings are wrong."""
+    import tomlkit
+
+    from rigfw.settings.sections import section_or_defaults
+
+    section = tomlkit.parse(rig_file).unwrap().get("rig")
+    default = section_or_defaults({}, "rig")["name"]
+    return str(section.get("name", default) if isinstance(section, dict) else default)
+
+
+def _ask(question: str, otherwise: str) -> None:
     try:
         answer = input(f"{question} [y/N] ")
     except EOFError:
         print()
-        raise Failure("nobody answered, so nothing was sent; add --yes to send unasked") from None
+        raise Failure(f"nobody answered, so {otherwise}; add --yes to go on unasked") from None
     if answer.strip().lower() not in ("y", "yes"):
-        raise Failure("nothing was sent")
+        raise Failure(otherwise)

@@ -21,6 +21,10 @@ class Address:
     parity: str = "even"
 
     @property
+    def over_network(self) -> bool:
+        return self.scheme not in ("serial", "usb")
+
+    @property
     def url(self) -> str:
         if self.port:
             host = f"[{self.place}]" if ":" in self.place else self.place

@@ -52,6 +52,8 @@ class Alerts:
         with self._lock:
             if visit.rig:
                 self._title = visit.rig.name
+            elif visit.status and self._title == self._key[0]:  # the database cannot be opened
+                self._title = visit.status["name"] or self._title
             if visit.status:
                 self._answered_at = now
                 self._note_alarms(visit, now)
@@ -85,7 +87,14 @@ class Alerts:
     def deliver(self) -> None:
         with self._lock:
             topics, title = dict(self._topics), self._title
-        self._save(topics)
+        try:
+            self._send(topics, title)
+        finally:  # not before: a database that is locked must not hold up an alarm
+            with self._lock:
+                topics = dict(self._topics)
+            self._save(topics)
+
+    def _send(self, topics: news.Topics, title: str) -> None:
         lines = news.owed(topics, time.time())
         if not lines:
             return
@@ -100,8 +109,6 @@ class Alerts:
         with self._lock:
             for key, (_, stands) in lines.items():
                 news.mark_told(self._topics, key, topics[key].rises, stands)
-            topics = dict(self._topics)
-        self._save(topics)
 
     def _save(self, topics: news.Topics) -> None:
         if topics != self._saved:

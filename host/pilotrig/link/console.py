@@ -65,6 +65,7 @@ class Session:
     def __init__(self, locate: Callable[[], str], screen: Screen) -> None:
         self.screen = screen
         self._locate = locate
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
         self.name = locate()
         self._port: serial.Serial | None = open_port(self.name)
 
@@ -90,7 +91,7 @@ class Session:
         except OSError:
             self._lose()
             return False
-        self.screen.show(data.decode("ascii", "replace"))
+        self.screen.show(self._decoder.decode(data))
         return bool(data)
 
     def close(self) -> None:

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Callable, Iterator
 
 QUIT_KEY = b"\x1d"  # Ctrl-]
-WINDOWS_ARROWS = {"H": "\x1b[A", "P": "\x1b[B"}
+WINDOWS_ARROWS = {"H": "\x1b[A", "P": "\x1b[B", "M": "\x1b[C", "K": "\x1b[D"}
+WINDOWS_KEYS = WINDOWS_ARROWS | {"G": "\x1b[H", "O": "\x1b[F", "S": "\x1b[3~"}  # Home, End, Delete
 
 
 @contextlib.contextmanager
@@ -15,7 +16,16 @@ def keyboard() -> Iterator[Callable[[], bytes]]:
     if sys.platform == "win32":
         import msvcrt
 
-        yield lambda: windows_keys(msvcrt.kbhit, msvcrt.getwch)
+        def code_waits() -> bool:
+            """The code waits in a buffer for one character, which `kbhit` does not look at."""
+            try:
+                msvcrt.ungetwch("x")
+            except OSError:
+                return True
+            msvcrt.getwch()
+            return False
+
+        yield lambda: windows_keys(msvcrt.kbhit, msvcrt.getwch, code_waits)
     else:
         import select
         import termios
@@ -32,10 +42,22 @@ def keyboard() -> Iterator[Callable[[], bytes]]:
             termios.tcsetattr(fd, termios.TCSADRAIN, before)
 
 
-def windows_keys(waiting: Callable[[], object], next_key: Callable[[], str]) -> bytes:
-    """A cursor or function key comes as a prefix and a letter."""
+def windows_keys(
+    waiting: Callable[[], object],
+    next_key: Callable[[], str],
+    code_waits: Callable[[], bool] | None = None,
+) -> bytes:
+    """A cursor or function key comes as a prefix and a code. One prefix is also the letter à.
+
+    `code_waits` tells the two apart. Without it, à is a prefix only before a code that is known.
+    """
     keys = ""
     while waiting():
         key = next_key()
-        keys += WINDOWS_ARROWS.get(next_key(), "") if key in "\x00\xe0" else key
+        if key == "\x00" or (key == "à" and code_waits and code_waits()):
+            key = WINDOWS_KEYS.get(next_key(), "")
+        elif key == "à" and not code_waits and waiting():
+            code = next_key()
+            key = WINDOWS_KEYS.get(code, key + code)
+        keys += key
     return keys.encode(errors="ignore")

@@ -1,12 +1,14 @@
-"""Modbus requests that are tried again, on a line that is shared and may break.
+"""Modbus requests that are tried again, on a line that may be slow, lose frames and break.
 
-A port is held for a short turn only, so the logger, its other rigs and a person's `status` all get
-through on any system, and a re-plugged adapter is simply found again.
+An RTU reply does not say which request it answers, and one that was given up on may still come.
+But replies keep their order. So after a try that went unanswered, the line sends a marker: a read
+whose reply looks like no other. Whatever comes before that reply is late, and is thrown away.
 """
 
-import contextlib
+import itertools
+import struct
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pymodbus.client.mixin import ModbusClientMixin
 from pymodbus.exceptions import ModbusException
@@ -14,16 +16,25 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from pilotrig.errors import Failure
 from pilotrig.link.address import Address
-from pilotrig.link.wires import PortBusy, Wire, open_wire
+from pilotrig.link.port import BUSY_S, GIVE_WAY_S, LOOK_S, TURN_S, Port
+from pilotrig.link.wires import (
+    GatewayGotNoReply,
+    PortBusy,
+    Wire,
+    WrongUnit,
+    answers,
+    open_wire,
+)
 from rigfw.modbus.codes import BUSY
 
-WAITS_S = (0.3, 0.3, 0.5, 0.5, 1.0, 1.0, 2.0)  # for a reply, at each try
-ALL_TRIES_S = 9
-TURN_S = 2.0
-GIVE_WAY_S = 0.04  # long enough for one who is waiting, and looks every LOOK_S
-LOOK_S = 0.005
-BUSY_S = 20  # patience with a busy port, or a busy rig
+__all__ = ["BUSY_S", "GIVE_WAY_S", "LOOK_S", "TURN_S", "Line", "NoAnswer", "Refused"]
+
+WAITS_S = (0.3, 0.3, 0.5, 0.5, 1.0, 2.0, 4.0)  # for a reply at each try, beyond two round trips
+ALL_TRIES_S = 9  # beyond five round trips
+SLOWEST_S = 8.0  # a round trip of 5 s, and its jitter
+UNMEASURED_NETWORK_S = 1.25  # the round trip that is assumed until one is measured
 RECONNECT_S = 0.3
+BUSY_PAUSES_S = (0.0, 0.02, 0.05, 0.1, 0.2, 0.5)
 
 _PDU = DecodePDU(is_server=False)
 
@@ -44,101 +55,142 @@ class Refused(Failure):
 
 
 class Line(ModbusClientMixin[ModbusPDU]):
-    """pymodbus's requests to one unit. Every request to a rig is safe to repeat."""
+    """pymodbus's requests to one unit. Every request to a rig is safe to repeat.
 
-    def __init__(self, address: Address, opener: Callable[[Address], Wire] = open_wire) -> None:
+    The lines to several units on one bus are given the same `port`.
+    """
+
+    def __init__(
+        self,
+        address: Address,
+        opener: Callable[[Address], Wire] = open_wire,
+        port: Port | None = None,
+    ) -> None:
         self.address = address
-        self._opener = opener
-        self._wire: Wire | None = None
-        self._opened_at = self._closed_at = float("-inf")
-        self._usual_s = 0.0
-        self._dead = False
+        self.port = port or Port(opener)
+        self._has_answered = False
+        self._silent_since: float | None = None  # when the last request was given up
+        self._in_doubt = b""  # a request to which a reply may still come
+        self._marker_sizes = itertools.cycle(range(1, 17))
+        self._at_most_s = 0.0  # all that a repeated request tells of the round trip
 
     def close(self) -> None:
         """Let go of the port. The next request takes it again."""
-        wire, self._wire = self._wire, None
-        if wire:
-            with contextlib.suppress(OSError):
-                wire.close()
-            self._closed_at = time.monotonic()
+        self.port.close()
 
     def move_to(self, address: Address) -> None:
         if address != self.address:
             self.close()
-        self.address, self._dead = address, False
+            self._has_answered = False
+        self.address, self._silent_since = address, None
 
     def execute(self, no_response_expected: bool, request: ModbusPDU) -> ModbusPDU:
         pdu = bytes([request.function_code]) + _PDU.encode(request)
-        deadline = time.monotonic() + BUSY_S
-        while True:
-            reply = self._insist(pdu, request.count)
-            if not reply.isError():
-                return reply
-            if reply.exception_code != BUSY:
-                raise Refused(self.address, reply.exception_code)
-            if time.monotonic() > deadline:
-                raise NoAnswer(f"{self.address} stays busy; try again")
+        return _PDU.decode(self.ask(pdu))
 
-    def _insist(self, pdu: bytes, count: int) -> ModbusPDU:
-        # One that was dead the last time gets one try, so that it costs its neighbours little.
+    def ask(self, pdu: bytes, tries: int | None = None) -> bytes:
+        """The reply to a request. Raises Refused for an exception, and NoAnswer."""
+        pauses = itertools.chain(BUSY_PAUSES_S, itertools.repeat(BUSY_PAUSES_S[-1]))
+        began = time.monotonic()
+        while True:
+            with self.port.turn():
+                reply = self._in_step(pdu, WAITS_S[:tries])
+            if not reply[0] & 0x80:
+                return reply
+            if reply[1] != BUSY:
+                raise Refused(self.address, reply[1])
+            if time.monotonic() - began > BUSY_S + 10 * (self.port.round_trip_s or 0):
+                raise NoAnswer(f"{self.address} stays busy; try again")
+            time.sleep(next(pauses))
+
+    def _in_step(self, pdu: bytes, waits_s: Sequence[float]) -> bytes:
+        if self._in_doubt:
+            reply, _ = self._insist(self._marker_before(pdu), waits_s)
+            if reply[0] & 0x80:
+                return reply
+        self._in_doubt = pdu
+        reply, repeated = self._insist(pdu, waits_s)
+        if not repeated:
+            self._in_doubt = b""
+        return reply
+
+    def _marker_before(self, pdu: bytes) -> bytes:
+        """Its own late replies do no harm, since they have another function than `pdu`."""
+        taken = int.from_bytes(self._in_doubt[3:5], "big")
+        size = next(size for size in self._marker_sizes if size != taken)
+        return struct.pack(">BHH", 3 if pdu[0] == 4 else 4, 0, size)
+
+    def _insist(self, pdu: bytes, waits_s: Sequence[float]) -> tuple[bytes, bool]:
+        """The reply, and whether it took more than one try."""
+        port, began = self.port, time.monotonic()
+        since = began if self._silent_since is None else self._silent_since
+        if self._silent_since is not None:
+            # One try, to cost its neighbours little. If none of them has answered either, the
+            # link itself was down, and may have come back slower.
+            waits_s = [1.0 if port.heard_at > since else SLOWEST_S]
+        deadline = began + ALL_TRIES_S + 5 * max(port.round_trip_s or 0, self._at_most_s)
         cause: Exception = TimeoutError()
-        deadline = time.monotonic() + ALL_TRIES_S + 5 * self._usual_s
-        for wait_s in WAITS_S[-1:] if self._dead else WAITS_S:
+        for repeats, wait_s in enumerate(waits_s):
             if time.monotonic() > deadline:
                 break
             try:
-                reply = self._try(pdu, wait_s)
+                reply, took_s = port.exchange(self.address, pdu, wait_s + 2 * self._round_trip_s())
             except (TimeoutError, ModbusException) as error:
                 cause = error if str(error) else cause
             except OSError as error:
-                self.close()
+                port.drop()
                 cause = error
                 if isinstance(error, PortBusy | FileNotFoundError | PermissionError):
                     break
                 time.sleep(RECONNECT_S)
             else:
-                reads = pdu[0] in (3, 4) and not reply.isError()
-                if reply.function_code & 0x7F == pdu[0] and (
-                    not reads or len(reply.registers) == count
-                ):
-                    self._dead = False
-                    return reply
-        self._dead = True
-        self.close()
+                if answers(pdu, reply):
+                    self._note_reply(repeats, took_s, time.monotonic() - began)
+                    return reply, repeats > 0
+        if port.heard_at <= since:  # a router may have forgotten the connection without a word
+            port.drop()
+        self._silent_since = time.monotonic()
         raise NoAnswer(self._explain(cause))
 
-    def _try(self, pdu: bytes, wait_s: float) -> ModbusPDU:
-        wire = self._take_turn()
-        began = time.monotonic()
-        reply = wire.exchange(pdu, wait_s + 1.5 * self._usual_s)
-        self._usual_s = max(time.monotonic() - began, 0.8 * self._usual_s)
-        return _PDU.decode(reply)
+    def _round_trip_s(self) -> float:
+        measured_s = self.port.round_trip_s
+        if measured_s is None:
+            measured_s = UNMEASURED_NETWORK_S if self.address.over_network else 0
+        return max(measured_s, self._at_most_s)
 
-    def _take_turn(self) -> Wire:
-        if self.address.scheme != "tcp" and time.monotonic() - self._opened_at > TURN_S:
-            self.close()
-        deadline = time.monotonic() + BUSY_S
-        while not self._wire:
-            time.sleep(max(0.0, self._closed_at + GIVE_WAY_S - time.monotonic()))
-            try:
-                self._wire = self._opener(self.address)
-                self._opened_at = time.monotonic()
-            except PortBusy:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(LOOK_S)
-        return self._wire
+    def _note_reply(self, repeats: int, took_s: float, all_tries_s: float) -> None:
+        self._has_answered, self._silent_since = True, None
+        if repeats:  # it may answer any of the tries, so it measures nothing
+            self._at_most_s = min(all_tries_s, SLOWEST_S)
+        else:
+            self._at_most_s = 0
+            self.port.measure(took_s)
 
     def _explain(self, cause: Exception) -> str:
         address = self.address
         if not isinstance(cause, TimeoutError | ModbusException):
             return f"{address}: {getattr(cause, 'strerror', None) or cause}"
-        wiring = f"Check the rig's power, the wires, --unit ({address.unit})"
-        cure = {
-            "serial": f"{wiring}, --baud ({address.baud}) and --parity ({address.parity}). "
-            "A console port needs usb: before it",
-            "usb": "Check that this is the rig's USB port, and that its firmware runs",
-            "tcp": f"{wiring}. A gateway that only passes bytes on needs rtu+tcp://",
-            "rtu+tcp": f"{wiring}. A Modbus TCP gateway needs tcp://",
-        }[address.scheme]
-        return f"{address} does not answer{f' ({cause})' if str(cause) else ''}. {cure}"
+        seen = f" ({cause})" if str(cause) else ""
+        return f"{address} does not answer{seen}. {self._cure(cause)}"
+
+    def _cure(self, cause: Exception) -> str:
+        address = self.address
+        if isinstance(cause, WrongUnit):
+            return "Check how the gateway passes units on"
+        if address.scheme == "usb":
+            return "Check that this is the rig's USB port, and that its firmware runs"
+        wiring = "Check the rig's power, the wires"
+        link_is_up = isinstance(cause, GatewayGotNoReply) or not address.over_network
+        if self._has_answered:  # so the URL and the flags are right
+            return f"It did before. {wiring}" + ("" if link_is_up else " and the network")
+        wiring += f", --unit ({address.unit})"
+        if address.scheme == "serial":
+            return (
+                f"{wiring}, --baud ({address.baud}) and --parity ({address.parity}). "
+                "A console port needs usb: before it"
+            )
+        if link_is_up:
+            return f"{wiring}, and the gateway's speed and parity"
+        if address.scheme == "tcp":
+            return f"{wiring}. A gateway that only passes bytes on needs rtu+tcp://"
+        return f"{wiring}. A Modbus TCP gateway needs tcp://"

@@ -5,16 +5,18 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from pilotrig.errors import Failure
+from pilotrig.errors import BadInput, Failure
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
 from pilotrig.link.collector import Collector, Visit
-from pilotrig.link.courier import Courier, Outlet
 from pilotrig.link.line import Line, NoAnswer
+from pilotrig.link.port import Port
+from pilotrig.link.sender import Outlet, Sender
 from pilotrig.plural import counted
 from pilotrig.store.database import Database, StoreFailure, open_database
 
@@ -30,7 +32,17 @@ class Display(Protocol):
     def progress(self, address: Address, done: int, left: int) -> None: ...
 
 
-class Post:
+@dataclass(frozen=True)
+class Options:
+    set_clock: bool = False  # the user vouches for this computer's clock
+    unmetered: bool = False  # read the whole status at every visit, also over a network
+    hang_up: bool = False  # close a connection after every visit
+
+
+DEFAULTS = Options()
+
+
+class RigLogger:
     """One rig's share of the work."""
 
     def __init__(
@@ -40,16 +52,31 @@ class Post:
         path: Path,
         display: Display,
         outlets: Sequence[Outlet],
+        port: Port | None = None,
+        options: Options = DEFAULTS,
     ) -> None:
         self.succeeded = False
         self._path = path
         self._database: Database | None = None
         self._say = partial(display.say, address)
         self._complain = partial(display.complain, address)
-        self._line = Line(address)
-        progress = partial(display.progress, address)
-        self._collector = Collector(Client(self._line), self._say, others, progress)
-        self.couriers = [Courier(outlet, self._say) for outlet in outlets]
+        self._line = Line(address, port=port)
+        self._hang_up = options.hang_up
+        self._answered = False  # at the last visit
+        self._collector = Collector(
+            Client(self._line),
+            self._say,
+            others,
+            partial(display.progress, address),
+            metered=not options.unmetered,
+            set_clock=options.set_clock,
+        )
+        self.senders = [Sender(outlet, self._say) for outlet in outlets]
+
+    @property
+    def couriers(self) -> list[Sender]:
+        """The name in release 0.1."""
+        return self.senders
 
     def catch_up(self) -> None:
         """Collect what the rig holds now, however fast it writes more."""
@@ -61,7 +88,8 @@ class Post:
             end_seq = min(end_seq or visit.end_seq, visit.end_seq or end_seq)
             if failure and not (isinstance(failure, NoAnswer) and (visit.status or records)):
                 break
-            self.succeeded = not failure and not visit.restarted and visit.next_seq >= end_seq
+            caught_up = visit.rig is not None and visit.next_seq >= end_seq
+            self.succeeded = caught_up and not failure and not visit.restarted
         if self.succeeded and visit.rig:
             self._say(
                 f"{counted(records, 'new record')} of {visit.rig.name}, "
@@ -69,7 +97,7 @@ class Post:
             )
         else:
             self._complain(str(failure or "the rig keeps restarting; check its power"))
-        self._close_database()
+        self._close()
 
     def keep_up(self, every_s: float, stop: threading.Event) -> None:
         """Collect until told to stop. A trouble is told once, and so is its end."""
@@ -85,24 +113,27 @@ class Post:
                 trouble = ""
             if failure or visit.next_seq >= visit.end_seq:
                 stop.wait(due - time.monotonic())
-        self._close_database()
+        self._close()
 
     def _visit(self) -> tuple[Visit, Failure | None]:
-        visit, failure = Visit(), None
-        try:
-            self._collector.visit(self._open_database(), visit)
-        except Failure as error:
-            failure = error
-        except Exception as error:  # a fault of ours, which must not end months of logging
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            failure = Failure(f"unexpected {error!r} at {place.filename}:{place.lineno}")
-        finally:
-            self._line.close()
-        if isinstance(failure, StoreFailure):
+        visit = Visit()
+        failure = _outcome(lambda: self._collector.visit(self._open_database(), visit))
+        if isinstance(failure, NoAnswer) and self._answered and not visit.status:
+            # The connection may have died while it was idle. This visit opens a new one.
+            failure = _outcome(lambda: self._collector.visit(self._open_database(), visit))
+        if isinstance(failure, StoreFailure | BadInput):
             self._close_database()
-        for courier in self.couriers:
-            courier.bring(visit, failure)
+            silence = _outcome(lambda: self._collector.watch(visit))
+            failure = silence if silence and not visit.status else failure
+        self._answered = bool(visit.status)
+        (self._line.close if self._hang_up else self._line.port.rest)()
+        for sender in self.senders:
+            sender.note(visit, failure)
         return visit, failure
+
+    def _close(self) -> None:
+        self._line.close()
+        self._close_database()
 
     def _open_database(self) -> Database:
         if self._database and not self._path.exists():  # moved away: never write into the void
@@ -116,6 +147,20 @@ class Post:
         self._database = None
 
 
+Post = RigLogger  # the name in release 0.1
+
+
+def _outcome(work: Callable[[], None]) -> Failure | None:
+    try:
+        work()
+    except Failure as failure:
+        return failure
+    except Exception as error:  # a fault of ours, which must not end months of logging
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return Failure(f"unexpected {error!r} at {place.filename}:{place.lineno}")
+    return None
+
+
 def run(
     addresses: Sequence[Address],
     path: Path,
@@ -123,16 +168,26 @@ def run(
     outlets_for: Callable[[Address], Sequence[Outlet]],
     every_s: float | None,
     stop: threading.Event,
+    options: Options = DEFAULTS,
 ) -> bool:
     """Log until `stop` is set, or only catch up if `every_s` is None. True if all went well."""
     with contextlib.suppress(StoreFailure):  # a full disk may pass; a wrong file will not
         open_database(path, create=True).close()
     everyone = frozenset(map(str, addresses))
-    posts = [
-        Post(address, everyone - {str(address)}, path, display, outlets_for(address))
+    ports = {replace(address, unit=1): Port() for address in addresses}
+    loggers = [
+        RigLogger(
+            address,
+            everyone - {str(address)},
+            path,
+            display,
+            outlets_for(address),
+            ports[replace(address, unit=1)],
+            options,
+        )
         for address in addresses
     ]
-    works = [partial(p.keep_up, every_s, stop) if every_s else p.catch_up for p in posts]
+    works = [partial(one.keep_up, every_s, stop) if every_s else one.catch_up for one in loggers]
     threads = [threading.Thread(target=work, daemon=True) for work in works]
     for thread in threads:
         thread.start()
@@ -141,5 +196,5 @@ def run(
     for thread in threads:
         thread.join(2)  # one that takes longer loses nothing by being cut off
     patience_s = 2 if stop.is_set() else LAST_DELIVERY_S
-    delivered = [courier.finish(patience_s) for post in posts for courier in post.couriers]
-    return bool(every_s) or (all(post.succeeded for post in posts) and all(delivered))
+    delivered = [sender.finish(patience_s) for one in loggers for sender in one.senders]
+    return bool(every_s) or (all(one.succeeded for one in loggers) and all(delivered))

@@ -4,6 +4,7 @@ Records are taken from the database, from where the broker last acknowledged the
 loses none. One may come twice: `journal` and `seq` tell.
 """
 
+import contextlib
 import itertools
 import json
 import re
@@ -20,12 +21,15 @@ from pilotrig.errors import BadInput, Failure
 from pilotrig.link.collector import Visit
 from pilotrig.link.wording import status_data
 from pilotrig.store import deliveries, read
-from pilotrig.store.database import open_database
+from pilotrig.store.database import StoreFailure, open_database
 from pilotrig.store.rigs import Rig
 
 PORTS = {"mqtt": 1883, "mqtts": 8883}
 PATIENCE_S = 15
 BATCH = 200
+VALUES_S = 300  # between statuses that differ only in their values, which samples also carry
+UNCHANGED_S = 3600
+TIMES = ("time", "uptime_s", "seen")
 
 
 class Publisher:
@@ -43,30 +47,59 @@ class Publisher:
         self._path = path
         self._client: Client | None = None
         self._topic = ""
-        self._rig: Rig | None = None
+        self._name = ""
+        self._rig: Rig | None = None  # None until the database has it
         self._status: dict[str, Any] | None = None  # None while the rig does not answer
+        self._own_name = ""  # what the rig calls itself
+        self._recorded = False  # records have come since the status was last published
+        self._published: dict[str, Any] | None = None  # on this connection
+        self._online: bool | None = None
+        self._unsaved: dict[int, dict[str, int]] = {}  # how far it has come on a full disk
 
     def note(self, visit: Visit, failure: Failure | None) -> None:
-        self._rig = visit.rig or self._rig
+        if visit.rig:
+            self._rig, self._name = visit.rig, visit.rig.name
+        elif visit.status and visit.status["name"] != self._own_name:
+            self._rig, self._name = None, visit.status["name"]
+        self._own_name = visit.status["name"] if visit.status else self._own_name
+        self._recorded |= bool(visit.records)
         self._status = visit.status and {**status_data(visit.status), "seen": round(time.time())}
 
     def deliver(self) -> None:
-        rig, status = self._rig, self._status
-        if rig is None:
+        rig, name, status = self._rig, self._name, self._status
+        if not name:
             return
         try:
-            self._connect(f"{self._prefix}/{re.sub('[/+#]', '_', rig.name)}")
-            live = {"status": status, "online": True} if status else {"online": False}
-            _confirm([self._publish(leaf, value, retain=True) for leaf, value in live.items()])
-            self._publish_records(rig)
+            self._connect(f"{self._prefix}/{re.sub('[/+#]', '_', name)}")
+            if status and self._is_due(status):
+                self._recorded = False
+                _confirm([self._publish("status", status, retain=True)])
+                self._published = status
+            if self._online != bool(status):
+                _confirm([self._publish("online", bool(status), retain=True)])
+                self._online = bool(status)
+            if rig:
+                with contextlib.suppress(StoreFailure):  # the logger says so; they are still owed
+                    self._publish_records(rig)
         except Exception:
             self.close()
             raise
+
+    def _is_due(self, status: dict[str, Any]) -> bool:
+        last = self._published
+        if last is None or not self._online:
+            return True
+        changed = {key for key in status if key not in TIMES and status[key] != last.get(key)}
+        age_s = abs(status["seen"] - last["seen"])
+        if changed == {"values"}:
+            return self._recorded or bool(age_s >= VALUES_S)
+        return bool(changed or age_s >= UNCHANGED_S)
 
     def _publish_records(self, rig: Rig) -> None:
         key = (f"rig {rig.id}", self._destination)
         with open_database(self._path) as database:
             done: dict[str, int] = deliveries.load(database, *key) or {}
+            done |= self._unsaved.get(rig.id, {})
             while True:
                 after = {int(journal): seq for journal, seq in done.items()}
                 batch = list(itertools.islice(read.after(database, rig.id, after), BATCH))
@@ -74,7 +107,9 @@ class Publisher:
                     return
                 _confirm([self._publish(*_message(entry)) for entry in batch])
                 done |= {str(entry.journal): entry.seq for entry in batch}
+                self._unsaved[rig.id] = done
                 deliveries.save(database, *key, done)
+                del self._unsaved[rig.id]
 
     def _publish(self, leaf: str, value: object, retain: bool = False) -> MQTTMessageInfo:
         assert self._client
@@ -109,7 +144,7 @@ class Publisher:
                 self._publish("online", False, retain=True)  # a clean farewell sends no will
             self._client.disconnect()
             self._client.loop_stop()
-        self._client = None
+        self._client = self._published = self._online = None
 
 
 def _message(entry: read.Entry) -> tuple[str, dict[str, Any]]:

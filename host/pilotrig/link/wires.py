@@ -7,11 +7,11 @@ beforehand that an adapter echoes, and they do not say why a port would not open
 import contextlib
 import errno
 import os
+import random
 import socket
-import threading
 import time
 from functools import lru_cache
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import serial
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -20,7 +20,7 @@ from pymodbus.pdu import DecodePDU
 from pilotrig.link import usb
 from pilotrig.link.address import Address
 
-CONNECT_S = 5
+CONNECT_S = 12  # two round trips of 5 s, should the first packet be lost
 BROKEN_OFF_S = 0.25  # of silence after the start of a reply: it was damaged
 LONGEST_FRAME = 256
 SERIAL_READ_S = 0.02
@@ -28,11 +28,18 @@ GATEWAY_GOT_NO_REPLY = (0x0A, 0x0B)
 
 _RTU = FramerRTU(DecodePDU(is_server=False))
 _MBAP = FramerSocket(DecodePDU(is_server=False))
-_gateways: dict[str, threading.Lock] = {}
 
 
 class PortBusy(OSError):
     """Someone else has the line for the moment."""
+
+
+class GatewayGotNoReply(TimeoutError):
+    """A Modbus TCP gateway says that the rig behind it is silent."""
+
+
+class WrongUnit(TimeoutError):
+    """The only reply was another unit's."""
 
 
 class Wire(Protocol):
@@ -40,6 +47,22 @@ class Wire(Protocol):
         """The reply's PDU. TimeoutError if none came whole; another OSError if the line broke."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class BusWire(Protocol):
+    def turn_to(self, unit: int) -> None:
+        """Speak to another unit on the same bus."""
+
+
+def answers(request: bytes, reply: bytes) -> bool:
+    """Whether a reply has the function and the shape that a request calls for."""
+    function = request[0]
+    if len(reply) < 2 or reply[0] != function:
+        return len(reply) == 2 and reply[0] == function | 0x80
+    if function in (3, 4, 23):
+        return reply[1] == len(reply) - 2 == 2 * int.from_bytes(request[3:5], "big")
+    return function not in (6, 16) or reply == request[:5]
 
 
 def open_wire(address: Address) -> Wire:
@@ -70,6 +93,9 @@ class _Rtu:
     def _receive(self, wait_s: float) -> bytes:
         raise NotImplementedError
 
+    def turn_to(self, unit: int) -> None:
+        self._unit = unit
+
     def exchange(self, pdu: bytes, wait_s: float) -> bytes:
         request = _RTU.encode(pdu, self._unit, 0)
         self._send(request)
@@ -79,20 +105,23 @@ class _Rtu:
         while True:
             data = self._receive(max(0.0, deadline - time.monotonic()))
             heard = (heard + data)[-4 * LONGEST_FRAME :].replace(request, b"")
-            if reply := self._reply_in(heard, pdu[0]):
+            if reply := self._reply_in(heard, pdu):
                 return reply
             now = time.monotonic()
             if data:
                 deadline = max(deadline, now + BROKEN_OFF_S)
             if now >= min(deadline, latest):
-                raise TimeoutError("only bytes that are no sound reply came" if heard else "")
+                raise TimeoutError(
+                    "bytes came, but no sound reply to this request" if heard else ""
+                )
 
-    def _reply_in(self, heard: bytes, function: int) -> bytes:
-        for code in (function, function | 0x80):
+    def _reply_in(self, heard: bytes, pdu: bytes) -> bytes:
+        for code in (pdu[0], pdu[0] | 0x80):
             start = bytes([self._unit, code])
             at = heard.find(start)
             while at >= 0:
-                if reply := _RTU.decode(heard[at:])[3]:
+                reply = _RTU.decode(heard[at:])[3]
+                if answers(pdu, reply):
                     return reply
                 at = heard.find(start, at + 1)
         return b""
@@ -175,18 +204,11 @@ class _Socket:
 
 
 class RtuOverTcp(_Socket, _Rtu):
-    """Such a gateway only passes bytes on, so the rigs behind it take turns as on a serial port."""
+    """Through a gateway that only passes bytes on."""
 
     def __init__(self, address: Address) -> None:
+        super().__init__(address)
         self._unit = address.unit
-        self._turn = _gateways.setdefault(address.url, threading.Lock())
-        if not self._turn.acquire(blocking=False):
-            raise PortBusy("the gateway is busy with other rigs")
-        try:
-            super().__init__(address)
-        except OSError:
-            self._turn.release()
-            raise
 
     def _send(self, frame: bytes) -> None:
         self._socket.setblocking(False)
@@ -194,42 +216,46 @@ class RtuOverTcp(_Socket, _Rtu):
             self._socket.recv(65536)  # a late reply to an earlier try
         super()._send(frame)
 
-    def close(self) -> None:
-        super().close()
-        self._turn.release()
-
 
 class ModbusTcp(_Socket):
     def __init__(self, address: Address) -> None:
         super().__init__(address)
         self._unit = address.unit
         self._heard = b""
-        self._id = 0
+        self._id = random.randrange(60_000)  # a gateway may pass on a reply to the last connection
         self._unanswered = b""
+
+    def turn_to(self, unit: int) -> None:
+        self._unit, self._unanswered = unit, b""
 
     def exchange(self, pdu: bytes, wait_s: float) -> bytes:
         if pdu != self._unanswered:  # a second try keeps its id: a late first reply is as good
             self._id = _MBAP.next_transaction_id(self._id)
         self._unanswered = pdu
         self._send(_MBAP.encode(pdu, self._unit, self._id))
-        reply = self._reply(time.monotonic() + wait_s)
+        reply = self._reply(pdu, time.monotonic() + wait_s)
         self._unanswered = b""
         if reply[0] & 0x80 and reply[1] in GATEWAY_GOT_NO_REPLY:
-            raise TimeoutError("the gateway itself does")
+            raise GatewayGotNoReply("the gateway itself does")
         return reply
 
-    def _reply(self, deadline: float) -> bytes:
+    def _reply(self, pdu: bytes, deadline: float) -> bytes:
+        silence = TimeoutError()
         while True:
             if any(self._heard[2:5]):
                 raise ConnectionError("it does not speak Modbus TCP; try rtu+tcp://")
-            used, _, id, reply = _MBAP.decode(self._heard)
+            used, unit, id, reply = _MBAP.decode(self._heard)
             self._heard = self._heard[used:]
-            if id == self._id and len(reply) >= 2:
-                return reply
+            if used and id == self._id:
+                if unit != self._unit:
+                    silence = WrongUnit(f"the reply bears unit {unit}, not {self._unit}")
+                elif answers(pdu, reply):
+                    return reply
             if not used:
-                data = self._receive(deadline - time.monotonic())
+                left_s = deadline - time.monotonic()
+                data = self._receive(left_s) if left_s > 0 else b""
                 if not data:
-                    raise TimeoutError
+                    raise silence
                 self._heard += data
 
 

@@ -17,6 +17,7 @@ class Appended:
     records: int = 0
     gaps: list[tuple[int, int]] = field(default_factory=list)  # (first, last) numbers missing
     alarms: list[Record] = field(default_factory=list)
+    kinds: set[str] = field(default_factory=set)
 
 
 def add_journal(database: Database, rig_id: int, identity: int, name: str = "") -> int:
@@ -24,14 +25,17 @@ def add_journal(database: Database, rig_id: int, identity: int, name: str = "") 
     return database.run(sql, rig_id, identity, name)
 
 
-def append(database: Database, journal_id: int, raws: Iterable[bytes]) -> Appended:
+def append(
+    database: Database, journal_id: int, raws: Iterable[bytes], move_dates: bool = True
+) -> Appended:
     """Store whole, sound records that come in rising order: all of them, or none.
 
     Numbers that are stored already are passed over, so it is safe to repeat. Numbers that are
-    skipped become a gap.
+    skipped become a gap. With `move_dates`, each correction of the clock is taken on trust, and
+    moves the records that the old clock stamped.
     """
     with database.transaction():
-        writer = _Writer(database, journal_id)
+        writer = _Writer(database, journal_id, move_dates)
         for raw in raws:
             writer.add(raw)
         writer.finish()
@@ -39,8 +43,9 @@ def append(database: Database, journal_id: int, raws: Iterable[bytes]) -> Append
 
 
 class _Writer:
-    def __init__(self, database: Database, journal_id: int) -> None:
+    def __init__(self, database: Database, journal_id: int, move_dates: bool) -> None:
         self.appended = Appended()
+        self._move_dates = move_dates
         self._database = database
         self._id = journal_id
         self._last = b""
@@ -60,7 +65,7 @@ class _Writer:
         ]
 
     def add(self, raw: bytes) -> None:
-        record = _decode(raw)
+        record = decode(raw)
         if record.seq < self._next_seq:
             return
         self._note_gap_before(record.seq)
@@ -87,9 +92,11 @@ class _Writer:
             *(self._layout_id if sample else None, raw),
         )
         self.appended.records += 1
+        self.appended.kinds.add(record.kind)
         if record.kind == "alarm":
             self.appended.alarms.append(record)
-        if record.kind == "clock" and record.dated:
+        first_setting = record.fields.get("old_time") is None
+        if record.kind == "clock" and record.dated and (self._move_dates or first_setting):
             follow_clock(self._database, self._id, record)
 
     def _note_gap_before(self, seq: int) -> None:
@@ -108,7 +115,7 @@ class _Writer:
         self._layout_id = self._database.value(sql, channels)
 
 
-def _decode(raw: bytes) -> Record:
+def decode(raw: bytes) -> Record:
     try:
         return Record(raw)
     except (IndexError, UnicodeError):  # sound, but senseless: it must not block those after it

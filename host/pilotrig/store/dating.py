@@ -1,6 +1,7 @@
 """Dating records afterwards, where the rig's clock was unset or wrong. Their raw bytes stay."""
 
 import time as host_clock
+from collections.abc import Iterator
 
 from pilotrig.store.database import Database
 from rigfw.journal.records import Record
@@ -15,20 +16,55 @@ def follow_clock(database: Database, journal_id: int, clock: Record) -> None:
     if old_time is None:
         uptime_s = clock.fields["uptime_s"]
         date_records(database, journal_id, clock.seq, clock.boot, uptime_s, clock.time)
-    # When the battery clock steps, nobody has said which of the two was right.
-    elif not _is_drift(clock) and clock.fields["source"] != "battery":
+    elif _is_correction(clock):
         _redate(database, journal_id, clock, clock.time - old_time)
 
 
-def _redate(database: Database, journal_id: int, clock: Record, step_s: int) -> None:
+def follow_last_correction(database: Database, journal_id: int) -> int:
+    """Call when the rig's clock is known to be right now. Returns how many records moved.
+
+    That bears out only the last large step: what the clock read before it is open to doubt.
+    """
+    with database.transaction():
+        steps = (clock for clock in _settings(database, journal_id) if not _is_drift(clock))
+        clock = next(steps, None)
+        if clock is None or not _is_correction(clock):
+            return 0
+        return _redate(database, journal_id, clock, clock.time - clock.fields["old_time"])
+
+
+def last_setting(database: Database, journal_id: int) -> Record | None:
+    """The newest `clock` record."""
+    return next(_settings(database, journal_id), None)
+
+
+def newest_time(database: Database, journal_id: int) -> int | None:
+    """Of the last record that the rig dated itself."""
+    sql = "SELECT time FROM records WHERE journal_id = ? AND uptime_s IS NULL ORDER BY seq DESC"
+    time: int | None = database.value(sql, journal_id)
+    return time
+
+
+def _settings(database: Database, journal_id: int) -> Iterator[Record]:
+    sql = "SELECT raw FROM records WHERE journal_id = ? AND kind = 'clock' ORDER BY seq DESC"
+    return (Record(raw) for (raw,) in list(database.rows(sql, journal_id)))
+
+
+def _is_correction(clock: Record) -> bool:
+    """When the battery clock steps, nobody has said which of the two was right."""
+    was_set = clock.fields["old_time"] is not None
+    return was_set and not _is_drift(clock) and clock.fields["source"] != "battery"
+
+
+def _redate(database: Database, journal_id: int, clock: Record, step_s: int) -> int:
     """Move what the old clock stamped, unless the new one is plainly the mistake."""
     latest = host_clock.time() + _SLACK_S
     if step_s > 0 and clock.time > latest:
-        return
+        return 0
     booted = clock.time - clock.fields["uptime_s"]
     wrong = _wrongly_dated(database, journal_id, clock, booted)
     if not wrong:
-        return
+        return 0
     first_seq, first_uptime_s = wrong[-1]
     before = database.value(
         "SELECT time FROM records WHERE journal_id = ? AND seq < ? AND +time IS NOT NULL"
@@ -36,11 +72,12 @@ def _redate(database: Database, journal_id: int, clock: Record, step_s: int) -> 
         *(journal_id, first_seq),
     )
     if step_s < 0 and before and booted + first_uptime_s + _SLACK_S < before < latest:
-        return
+        return 0
     database.run_many(
         "UPDATE records SET time = ?, uptime_s = ? WHERE journal_id = ? AND seq = ?",
         [(booted + uptime_s, uptime_s, journal_id, seq) for seq, uptime_s in wrong],
     )
+    return len(wrong)
 
 
 def _wrongly_dated(

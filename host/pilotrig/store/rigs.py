@@ -1,6 +1,7 @@
 """The rigs in a database, with their latest settings and status."""
 
 import json
+import threading
 from binascii import crc32
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from rigfw.settings import document
 from rigfw.settings.check import SettingsError
 
 DEFAULT_NAME = "rig"
+_checking = threading.Lock()  # the firmware loads its tables on use, and knows nothing of threads
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Rig:
     def settings(self) -> dict[str, dict[str, Any]]:
         """The latest settings, checked; {} if none are known."""
         try:
-            return document.loads(self.document.encode()) if self.document else {}
+            with _checking:
+                return document.loads(self.document.encode()) if self.document else {}
         except SettingsError as error:
             raise BadInput(
                 f"{self.name} has settings that this pilotrig cannot read; upgrade it. {error}"

@@ -7,7 +7,7 @@ from pilotrig.analysis.history import Change, History, Series
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.errors import BadInput
-from pilotrig.store import measurements, read
+from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
 from pilotrig.store.quality import GOOD
 from pilotrig.store.rigs import Rig
@@ -51,7 +51,7 @@ def _read_journals(
     whole = start is None and end is None
     gaps = {(gap.journal, gap.last_seq): gap for gap in read.gaps(database, rig.id)}
     ahead = sorted(gaps, reverse=True)
-    logbook = Logbook(history)
+    logbook, inherited = Logbook(history), journals.begun_elsewhere(database, rig.id)
     # The sample at `end` closes the last day. An alarm from before `start` may still be active.
     for entry in heapq.merge(
         read.samples(database, rig.id, start, None if end is None else end + 1),
@@ -64,6 +64,9 @@ def _read_journals(
             logbook.lost()
             if whole or (gap.before is not None and gap.before > (start or 0)):
                 history.lost_records += gap.last_seq - gap.first_seq + 1
+        if entry.journal in inherited:
+            inherited.remove(entry.journal)
+            logbook.forget_totals()
         if entry.kind == "sample":
             time = end - 1 if end is not None and entry.time == end else entry.time
             logbook.sample(entry.journal, time, entry.fields, entry.channels)
