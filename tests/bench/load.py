@@ -13,12 +13,14 @@ from tests.emulator.buses import push_requests, window_request
 from tests.emulator.rig import ACTIVE, INFLUENT, STOP
 from tests.support import modbus
 
-CHECKPOINT_MS = 50
+CHECKPOINT_MS = 100
 DEBOUNCE_US = 50_000  # of the stop switch, in every recipe
 LAST_NOTES = 590  # the number of a record near the journal's end
 READS = [modbus.read(4, 0, 125), modbus.read(3, 0, 125)]
 LOGGER = [*READS, window_request(registers.STATUS), window_request(registers.JOURNAL, LAST_NOTES)]
-TYPED = ("status", "log 5", "get", "set sample_min 20", "why", "io", "alarms", "totals", "help")
+SET = "set sample_min 20"
+ROUNDS = 40  # of each port's work, which is more than the run has time for
+TYPED = ("status", "log 5", "get", "why", "io", "alarms", "totals", "help")
 
 
 class Gap(NamedTuple):
@@ -45,22 +47,31 @@ class Load:
         assert rig.level(INFLUENT) and not rig.resets and not rig.faults(), rig.faults()
 
     def _run(self, pushed):
-        """Until the master has done its round and the push, and the console each command."""
-        rig = self.rig
+        """The push follows the `set`: the rig refuses a push that a `set` comes into."""
+        rig, master = self.rig, self.rig.master
         rig.usb.heard.clear()
-        rig.usb.send(b"\r" + "".join(line + "\r" for line in TYPED).encode() * 40)
-        push = [*push_requests(pushed), window_request(registers.SETTINGS)]
-        rig.master.begin(LOGGER + push + 200 * LOGGER)
-        while len(rig.master.requests) > 199 * len(LOGGER) or self._rounds() < 2:
-            assert rig.us < self.began_us + 30e6, (rig.usb.heard[-400:], rig.master.requests[0])
+        rig.usb.send("\r".join([SET, *ROUNDS * TYPED, ""]).encode())
+        master.begin(ROUNDS * LOGGER)
+        self._run_until(lambda: self._rounds() >= 1)
+        assert b"(was 15)" in rig.usb.heard, rig.usb.heard
+        push = push_requests(pushed)
+        master.requests[1:1] = [*push, window_request(registers.SETTINGS)]
+        self._run_until(lambda: push[-1] not in master.requests)
+        replies = len(master.replies)
+        self._run_until(lambda: self._rounds() >= 2 and len(master.replies) > replies + 5)
+        assert master.requests and self._rounds() < ROUNDS, "a port fell idle"
+        refused = [reply.hex() for reply in master.replies if reply[0] & 0x80]
+        assert not refused and b"Error" not in rig.usb.heard, (refused, rig.usb.heard[-2000:])
+        rig.usb.drop_unsent()
+        del master.requests[1:]
+        rig.run_until(lambda: not master.requests, 30_000)
+
+    def _run_until(self, condition):
+        rig = self.rig
+        while not condition():
+            assert rig.us < self.began_us + 90e6, (rig.usb.heard[-400:], rig.master.requests[0])
             self.checkpoints.append((rig.us, rig.save()))
             rig.run_ms(CHECKPOINT_MS)
-        assert rig.master.requests and self._rounds() < 40, "a port fell idle"
-        refused = [reply.hex() for reply in rig.master.replies if reply[0] & 0x80]
-        assert not refused and b"Error" not in rig.usb.heard, (refused, rig.usb.heard)
-        rig.usb.drop_unsent()
-        del rig.master.requests[1:]
-        rig.run_until(lambda: not rig.master.requests, 30_000)
 
     def _rounds(self):
         """Those that the console has begun."""
