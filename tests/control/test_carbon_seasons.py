@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import pytest
 
+from pilotrig.importing.inflow import read_inflow
+from pilotrig.importing.options import ReadOptions
 from pilotrig.sim.simulate import Simulation, simulate
 from pilotrig.tables import rigfile
-from pilotrig.tables.inflow import read_inflow
-from pilotrig.tables.options import ReadOptions
 from tests.support.bench import recipe
 from tests.support.tools import need_shared
 

@@ -97,7 +97,7 @@ def test_what_water_can_have(parameter, value, quality):
     assert quality_of(parameter, value) == quality
 
 
-@pytest.mark.parametrize("words", ["UPDATE measurements", "by_import", "user_version ="])
+@pytest.mark.parametrize("words", ["UPDATE measurements", "INSERT INTO holdings", "user_version ="])
 def test_a_migration_that_is_killed_leaves_the_old_format_whole_and_is_done_next_time(old, words):
     sql(old, ADD, [(n, "no3_n", 7999, "probe.csv") for n in range(3000)])
     before, tables = contents(old), sql(old, "SELECT sql FROM sqlite_master")

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import openpyxl
 
-from pilotrig.tables.options import ReadOptions
-from pilotrig.tables.reader import read_table
+from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.reader import read_table
 
 
 def write(folder, content, name="lab.csv"):

@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 import openpyxl
 import pytest
 
+from pilotrig.importing.importer import import_file
+from pilotrig.importing.options import NO_OPTIONS
 from pilotrig.store import append, rigs
 from pilotrig.store.database import open_database
 from pilotrig.tables import export
-from pilotrig.tables.importing import import_file
-from pilotrig.tables.options import NO_OPTIONS
 from rigfw.journal.records import frame, pack_fields
 from tests.support.tools import pilotrig
 from tests.tables.sheets import write

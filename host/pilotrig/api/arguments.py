@@ -7,7 +7,7 @@ from datetime import date
 from os import PathLike
 
 from pilotrig.errors import Failure
-from pilotrig.tables.zones import day_range
+from pilotrig.importing.zones import day_range
 
 File = str | PathLike[str]
 Bound = str | date | None  # a day, or a datetime; one with no zone is in UTC

@@ -10,12 +10,12 @@ from pilotrig.analysis.inflow import DAY_S, Inflow
 from pilotrig.api import frames
 from pilotrig.api.arguments import File, naming_arguments
 from pilotrig.errors import BadInput
+from pilotrig.importing.inflow import read_inflow
+from pilotrig.importing.options import ReadOptions
 from pilotrig.sim.figures import Season
 from pilotrig.sim.simulate import MOST_DAYS, Simulation
 from pilotrig.store.database import open_database
 from pilotrig.tables import rigfile, tomltext
-from pilotrig.tables.inflow import read_inflow
-from pilotrig.tables.options import ReadOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -3,6 +3,8 @@
 import io
 import json
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC
 from pathlib import Path
 from typing import Annotated, Literal
@@ -11,8 +13,8 @@ import typer
 
 from pilotrig.cli.common import AsJson, Db, Name
 from pilotrig.cli.reading import First, Last, with_reading
+from pilotrig.importing.options import ReadOptions
 from pilotrig.plural import counted
-from pilotrig.tables.options import ReadOptions
 
 app = typer.Typer()
 
@@ -20,7 +22,7 @@ app = typer.Typer()
 @app.command("import")
 @with_reading
 def import_(
-    file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, Campbell TOA5 or HOBO; to 20 MB.")],
+    file: Annotated[Path, typer.Argument(help="CSV, xlsx, or a logger's export as text.")],
     db: Db,
     name: Name = None,
     dry_run: Annotated[
@@ -30,8 +32,8 @@ def import_(
         bool,
         typer.Option(
             "--replace",
-            help="Remove and list the stored values that this file contradicts, or that an "
-            "import of it with other flags left at other times or points.",
+            help="Remove and list all that an earlier version of this file brought, and the "
+            "stored values that it contradicts.",
         ),
     ] = False,
     as_json: AsJson = False,
@@ -39,10 +41,55 @@ def import_(
     reading: ReadOptions,
 ) -> None:
     """Take in a lab sheet or another logger's file."""
-    from pilotrig.tables.importing import import_file, summary_lines
+    from pilotrig.importing.importer import import_file, summary_lines
 
-    done = import_file(file, db, reading, name, dry_run, replace)
+    with _progress_bar() as progress:
+        done = import_file(file, db, reading, name, dry_run, replace, progress)
     print(json.dumps(done) if as_json else "\n".join(summary_lines(done)))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        tasks = {}
+
+        def show(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                for earlier in bar.task_ids:
+                    bar.update(earlier, visible=False)
+                tasks[step] = bar.add_task(step, total=None)
+            bar.update(tasks[step], completed=done, total=total or None, visible=True)
+
+        yield show
+
+
+@app.command("imports")
+def list_imports(
+    db: Db,
+    withdraw: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Remove the values of that import, unless another has them too."
+        ),
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Only those of this rig.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the files that were imported, or withdraw one."""
+    from pilotrig.importing import listing
+
+    if withdraw is None:
+        found = listing.list_imports(db, name)
+        print(json.dumps({"imports": found}) if as_json else "\n".join(listing.lines(found)))
+    else:
+        done = listing.withdraw(db, withdraw, name)
+        print(json.dumps(done) if as_json else listing.withdrawal(done))
 
 
 @app.command()
@@ -61,10 +108,10 @@ def export(
     name: Name = None,
 ) -> None:
     """Write a table of the database as CSV or xlsx."""
+    from pilotrig.importing.zones import day_range, zone_of_flag
     from pilotrig.store import read, rigs
     from pilotrig.store.database import open_database
     from pilotrig.tables.export import rows_of, write_csv, write_file
-    from pilotrig.tables.zones import day_range, zone_of_flag
 
     zone = zone_of_flag(timezone) or UTC
     start, end = day_range(first, last, zone)

@@ -8,7 +8,7 @@ import typer
 from pilotrig.cli.common import AsJson, warn
 from pilotrig.cli.reading import with_reading
 from pilotrig.errors import BadInput
-from pilotrig.tables.options import ReadOptions
+from pilotrig.importing.options import ReadOptions
 
 app = typer.Typer()
 design = typer.Typer(no_args_is_help=True, help="Size a pilot and its doses.")
@@ -70,9 +70,9 @@ def drainage(
     """A denitrifying MBBR for field drainage: reactor, carriers, pumps, doses and cost."""
     from pilotrig.analysis import sizing_drainage as sizing
     from pilotrig.analysis.sizing import Carriers
+    from pilotrig.importing.inflow import read_inflow
     from pilotrig.tables.designfile import write_drainage_rig
     from pilotrig.tables.designtext import rendered
-    from pilotrig.tables.inflow import read_inflow
 
     series = read_inflow(inflow, reading) if inflow else None
     notes = list(series.notes) if series else []

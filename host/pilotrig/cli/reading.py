@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pilotrig.tables.options import DateOrder, DecimalMark, NitrateAs, ReadOptions
+from pilotrig.importing.options import DateOrder, DecimalMark, NitrateAs, ReadOptions
 
 First = Annotated[
     str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2024-10-01.")

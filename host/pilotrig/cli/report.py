@@ -28,10 +28,10 @@ def report(
     ] = None,
 ) -> None:
     """Write the season report: one HTML file that works offline."""
+    from pilotrig.importing.zones import day_range
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
     from pilotrig.tables.overwriting import check_page, write_whole
-    from pilotrig.tables.zones import day_range
     from pilotrig.web.reading import read_history, settings_for
     from pilotrig.web.report import make_report
 

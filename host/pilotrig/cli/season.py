@@ -10,7 +10,7 @@ import typer
 from pilotrig.cli.common import AsJson, File
 from pilotrig.cli.reading import with_reading
 from pilotrig.errors import BadInput, require_extra
-from pilotrig.tables.options import ReadOptions
+from pilotrig.importing.options import ReadOptions
 
 if TYPE_CHECKING:
     from pilotrig.analysis.inflow import Inflow
@@ -118,7 +118,7 @@ def _check_days(days: float | None) -> None:
 
 
 def _inflow(path: Path | None, reading: ReadOptions) -> "Inflow | None":
-    from pilotrig.tables.inflow import read_inflow
+    from pilotrig.importing.inflow import read_inflow
 
     if path is None:
         if reading != ReadOptions():

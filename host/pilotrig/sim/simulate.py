@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from pilotrig.analysis.costs import costs
-from pilotrig.analysis.inflow import Inflow
+from pilotrig.analysis.inflow import Inflow, dosed_nitrate
 from pilotrig.analysis.site import site_of
 from pilotrig.plural import counted
 from pilotrig.sim.figures import Figures, Season, Tally, figures, tally
@@ -39,6 +39,7 @@ class Simulation:
         self._schedule = [(round(day * DAY_MS), settings) for day, settings in rigfile.schedule]
         self._alarms: dict[str, float] = {}  # the day on which each first rose
         self._earned_ul = 0
+        self._dosed_for = dosed_nitrate([rigfile.settings, *(each for _, each in self._schedule)])
         self._configure(rigfile.settings)
         if self._logbook:
             self._logbook.boot()
@@ -58,6 +59,12 @@ class Simulation:
         if series and days and days > series.days:
             length = counted(round(series.days, 2), "day")
             yield "note", f"the inflow ends after {length}, and repeats"
+        if (
+            series
+            and self._dosed_for is not None
+            and (doubt := series.doubt_about(self._dosed_for))
+        ):
+            yield "note", doubt
 
     def run(self, days: float | None = None, on_day: Callable[[], object] | None = None) -> Season:
         """Run to that many days from the start, by default to the end of the inflow."""

@@ -7,9 +7,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from pilotrig.store.database import Database
-from pilotrig.store.quality import GOOD
+from pilotrig.store.quality import GOOD, quality_of
+from pilotrig.store.schema import WHOLE
 
-_COLUMNS = (
+COLUMNS = (
     "time, point, parameter, value, text, below_limit, unit, source, written, day_only, quality"
 )
 
@@ -48,15 +49,28 @@ class Merge:
 
 def add(database: Database, rig_id: int, measurements: Iterable[Measurement]) -> None:
     marks = ", ?" * len(Measurement._fields)
-    sql = f"INSERT INTO measurements (rig_id, {_COLUMNS}) VALUES (?{marks})"
-    rows = ((rig_id, *measurement) for measurement in measurements)
+    sql = f"INSERT INTO measurements (rig_id, {COLUMNS}) VALUES (?{marks})"
+    rows = ((rig_id, *_marked(measurement)) for measurement in measurements)
     with database.transaction():
         while some := list(islice(rows, 10_000)):
             database.run_many(sql, some)
 
 
+def _marked(measurement: Measurement) -> Measurement:
+    quality = quality_of(measurement.parameter, measurement.value)
+    return measurement if quality == GOOD else measurement._replace(quality=quality)
+
+
 def remove(database: Database, ids: Iterable[int]) -> None:
     database.run_many("DELETE FROM measurements WHERE id = ?", [(id,) for id in ids])
+    trim_holdings(database)
+
+
+def trim_holdings(database: Database) -> None:
+    """Call it after deleting: SQLite gives the highest ids out again, to other imports' values."""
+    top = database.value("SELECT coalesce(max(id), 0) FROM measurements")
+    database.run("DELETE FROM holdings WHERE first_id > ?", top)
+    database.run("UPDATE holdings SET last_id = ?1 WHERE last_id > ?1", top)
 
 
 def read(
@@ -68,15 +82,19 @@ def read(
 ) -> Iterator[Measurement]:
     """In order of time, with `start` <= time < `end`."""
     for row in database.rows(
-        f"SELECT {_COLUMNS} FROM measurements WHERE rig_id = ?1 AND (?2 IS NULL OR time >= ?2)"
-        " AND (?3 IS NULL OR time < ?3) AND (?4 IS NULL OR parameter = ?4) ORDER BY time, id",
+        f"SELECT {COLUMNS} FROM measurements WHERE rig_id = ?1 AND (?2 IS NULL OR time >= ?2)"
+        " AND (?3 IS NULL OR time < ?3) AND (?4 IS NULL OR parameter = ?4)"
+        f" AND {WHOLE} ORDER BY time, id",
         *(rig_id, start, end, parameter),
     ):
-        yield _measurement(row)
+        yield from_row(row)
 
 
 def compare(database: Database, rig_id: int, incoming: Sequence[Measurement]) -> Merge:
-    """Set the measurements of one file against those stored. Replicates count one by one."""
+    """Set a list of one source's measurements against those stored, in memory.
+
+    Replicates count one by one. For a file of any size there is `comparison.Comparison`.
+    """
     merge, source = Merge(), incoming[0].source
     near = "FROM measurements WHERE rig_id = ? AND (time BETWEEN ? AND ? OR source = ?)"
     bounds = rig_id, min(m.time for m in incoming), max(m.time for m in incoming), source
@@ -84,8 +102,8 @@ def compare(database: Database, rig_id: int, incoming: Sequence[Measurement]) ->
         return Merge(new=list(incoming))
     unmatched = Counter(_result(measurement) for measurement in incoming)
     others: dict[int, Measurement] = {}
-    for id, *row in database.rows(f"SELECT id, {_COLUMNS} {near}", *bounds):
-        stored = _measurement(row)
+    for id, *row in database.rows(f"SELECT id, {COLUMNS} {near}", *bounds):
+        stored = from_row(row)
         if unmatched[_result(stored)] > 0:
             unmatched[_result(stored)] -= 1
             merge.repeated += 1
@@ -128,7 +146,7 @@ def _values(measurements: Iterable[Measurement]) -> Counter[tuple[object, ...]]:
     return Counter((m.written, m.parameter, m.value, m.text, m.below_limit) for m in measurements)
 
 
-def _measurement(row: Sequence[object]) -> Measurement:
+def from_row(row: Sequence[object]) -> Measurement:
     measurement = Measurement._make(row)
     return measurement._replace(
         below_limit=bool(measurement.below_limit), day_only=bool(measurement.day_only)

@@ -75,10 +75,18 @@ CREATE TABLE deliveries (  -- how far each alert service and broker has been tol
 _SECOND = """
 CREATE TABLE imports (
     id INTEGER PRIMARY KEY AUTOINCREMENT,  -- the number of a withdrawn import is not used again
-    rig_id INTEGER NOT NULL REFERENCES rigs,
-    file TEXT NOT NULL,              -- its name, without the folder
-    time INTEGER,                    -- when it was imported, or NULL if that was in format 1
-    digest TEXT NOT NULL DEFAULT ''  -- SHA-256 of the file, in hex, or '' likewise
+    rig_id INTEGER NOT NULL REFERENCES rigs ON DELETE CASCADE,
+    file TEXT NOT NULL,               -- its name, without the folder
+    time INTEGER,                     -- when it was imported, or NULL if that was in format 1
+    digest TEXT NOT NULL DEFAULT '',  -- SHA-256 of the file, in hex, or '' likewise
+    part TEXT NOT NULL DEFAULT '',    -- the flags that chose a sheet or a range of days
+    state TEXT NOT NULL DEFAULT 'done'  -- or writing, replaced, withdrawn
+);
+CREATE TABLE holdings (  -- runs of the measurements in an import's file, new or stored already
+    import_id INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE,
+    first_id INTEGER NOT NULL,
+    last_id INTEGER NOT NULL,
+    PRIMARY KEY (import_id, first_id)
 );
 ALTER TABLE measurements ADD COLUMN quality TEXT NOT NULL DEFAULT 'good';
 ALTER TABLE measurements ADD COLUMN import_id INTEGER REFERENCES imports;
@@ -91,7 +99,14 @@ UPDATE measurements SET
         SELECT id FROM imports WHERE rig_id = measurements.rig_id AND file = source
         AND written != ''
     );
-CREATE INDEX measurements_by_import ON measurements (import_id)
+INSERT INTO holdings
+    SELECT import_id, min(id), max(id) FROM (
+        SELECT import_id, id, id - row_number() OVER (PARTITION BY import_id ORDER BY id) AS run
+        FROM measurements WHERE import_id IS NOT NULL
+    ) GROUP BY import_id, run
 """
 
 MIGRATIONS = (_FIRST, _SECOND)  # statements end in a semicolon and a line end
+
+# A large file is written in steps. Readers of measurements add this, to see only whole files.
+WHOLE = "coalesce(import_id, 0) NOT IN (SELECT id FROM imports WHERE state = 'writing')"

@@ -9,6 +9,7 @@ from functools import cache
 from importlib import resources
 from string import Template
 
+from pilotrig.store.schema import WHOLE
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
 from rigfw.control.cycle import BATCH_FLAGS
@@ -28,6 +29,7 @@ def definitions() -> dict[str, str]:
     words = {
         "record": _RECORD,
         "records": _RECORDS,
+        "whole": WHOLE,
         "alarms": _values(alarms),
         "batch_flags": _values((1 << bit, word) for bit, word in enumerate(BATCH_FLAGS)),
     }

@@ -95,7 +95,8 @@ SELECT rigs.name AS rig,
     text,
     source,
     import_id
-FROM measurements JOIN rigs ON rigs.id = rig_id;
+FROM measurements JOIN rigs ON rigs.id = rig_id
+WHERE $whole;
 
 -- The rules are those of the report, in `analysis/logbook.py`; a test holds the two together.
 CREATE VIEW pilotrig_days AS

@@ -95,14 +95,15 @@ def _rest(values: dict[str, Any]) -> str | None:
 def _measurements(
     database: Database, rig_id: int, start: int | None, end: int | None, zone: tzinfo
 ) -> Rows:
-    yield ["time", "point", "parameter", "value", "unit", "below_limit", "text", "source"]
+    result = "value", "unit", "below_limit", "text"
+    yield ["time", "point", "parameter", *result, "source", "quality"]
     for m in measurements.read(database, rig_id, start and start - DAY_S, end and end + DAY_S):
         time = m.time
         if m.day_only:  # it is the same day in every zone
             time = int(datetime.fromtimestamp(time, UTC).replace(tzinfo=zone).timestamp())
         if (start is None or start <= time) and (end is None or time < end):
             below = "yes" if m.below_limit else "no"
-            yield [time, m.point, m.parameter, m.value, m.unit, below, m.text, m.source]
+            yield [time, m.point, m.parameter, m.value, m.unit, below, m.text, m.source, m.quality]
 
 
 def write_csv(rows: Iterable[list[Any]], file: TextIO) -> int:

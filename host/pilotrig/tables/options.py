@@ -1,29 +1,5 @@
-"""What a user can say about a file that the file does not say itself."""
+"""The path that `pilotrig.importing.options` had in release 0.1."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from pilotrig.importing.options import NO_OPTIONS, DateOrder, DecimalMark, NitrateAs, ReadOptions
 
-DateOrder = Literal["dmy", "mdy", "ymd"]
-DecimalMark = Literal["point", "comma"]
-NitrateAs = Literal["n", "no3"]
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """One field for each flag of cli/reading.py. None leaves the matter to the file."""
-
-    column: Sequence[str] = ()  # "HEADER=MEANING"
-    point: Sequence[str] = ()  # "NAME=POINT", or "POINT" for values that have none
-    area_ha: float | None = None
-    first: str | None = None
-    last: str | None = None
-    timezone: str | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalMark | None = None
-    nitrate_as: NitrateAs | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-
-NO_OPTIONS = ReadOptions()
+__all__ = ["NO_OPTIONS", "DateOrder", "DecimalMark", "NitrateAs", "ReadOptions"]

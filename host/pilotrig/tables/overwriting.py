@@ -14,7 +14,7 @@ _HEAD_BYTES = 4096
 # How each kind of our own output begins. A comparison is a report.
 _SIGNS = {
     "export": rb"\A(seq,time,journal,boot,uptime_s,dated_by,"
-    rb"|time,point,parameter,value,unit,below_limit,text,source\r?\n)",
+    rb"|time,point,parameter,value,unit,below_limit,text,source(,quality)?\r?\n)",
     "report": rb'<meta name="generator" content="pilotrig">',
     "transcript": rb"\A\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[-+]\d\d:\d\d ",
 }

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pilotrig.errors import BadInput
-from pilotrig.tables import grid
-from pilotrig.tables.options import NO_OPTIONS
-from pilotrig.tables.reader import read_table
+from pilotrig.importing import files
+from pilotrig.importing.options import NO_OPTIONS
+from pilotrig.importing.reader import read_table
 from tests.tables.sheets import read, results, shown, write
 
 EXPECTED = [
@@ -251,8 +251,8 @@ def test_a_file_that_cannot_be_read_names_the_cause(tmp_path, content, cause):
 
 def test_a_huge_file_is_refused_at_once(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(grid.MOST_BYTES + 1)
-    with pytest.raises(BadInput, match="limit of 20 MB"):
+        file.truncate(files.MOST_BYTES + 1)
+    with pytest.raises(BadInput, match="limit of 200 MB"):
         read_table(tmp_path / "huge.csv", NO_OPTIONS)
 
 

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from pilotrig.errors import BadInput
+from pilotrig.importing.importer import import_file
+from pilotrig.importing.options import NO_OPTIONS, ReadOptions
 from pilotrig.store import measurements, rigs
 from pilotrig.store.database import open_database
-from pilotrig.tables.importing import import_file
-from pilotrig.tables.options import NO_OPTIONS, ReadOptions
 from tests.support.tools import need_shared, pilotrig
 from tests.tables.sheets import shown, when, write
 

@@ -3,8 +3,8 @@
 import pytest
 
 from pilotrig.errors import BadInput
-from pilotrig.tables.inflow import read_inflow
-from pilotrig.tables.options import ReadOptions
+from pilotrig.importing.inflow import read_inflow
+from pilotrig.importing.options import ReadOptions
 from tests.support.tools import need_shared
 from tests.tables.sheets import write
 

@@ -1,0 +1,62 @@
+"""Which zone a table's times are in. The file outranks --timezone."""
+
+import re
+from datetime import UTC, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.account import Account
+from pilotrig.importing.instruments import Instrument
+from pilotrig.importing.words import words
+from pilotrig.importing.zones import AMBIGUOUS, IN_HEADER, parse_zone, seasons_of, zone_in_words
+
+
+class Clocks:
+    def __init__(self, flag: tzinfo | None, instrument: Instrument, account: Account) -> None:
+        self.flag, self._instrument, self._account = flag, instrument, account
+
+    def named(self, name: str, place: str, others: set[str]) -> tzinfo:
+        """The zone that a file names in `place`. `others` are the names that it has elsewhere."""
+        text = self._instrument.zone(name)
+        text = re.sub(r"^(?=\d)", "+", re.sub(r"[.,]0+$", "", text))  # hours, as a number
+        zone = parse_zone(text) or zone_in_words(words(text)) or self._of_windows(text)
+        if zone is None and text.upper() in AMBIGUOUS:
+            zone = self._ambiguous(text.upper(), place, others)
+        if zone is None and (found := IN_HEADER.search(text)):
+            zone = parse_zone(found[0])
+        if zone is None and self.flag is None:
+            raise BadInput(
+                f"{place}: the zone {name!r} is not one that pilotrig knows; "
+                "give it as in --timezone Europe/Oslo, or as an offset such as +01:00"
+            )
+        if zone and self.flag and seasons_of(zone) != seasons_of(self.flag):
+            self._account.note("the zone that the file states outranks --timezone")
+        return zone or self.flag or UTC
+
+    def _of_windows(self, text: str) -> tzinfo | None:
+        """ "(UTC-06:00) Central Time" gives the winter's offset, whatever the clock then did."""
+        found = re.match(r"\(((?:UTC|GMT)[-+\d:]*)\)", text)
+        zone = parse_zone(found[1]) if found else None
+        if not found or not zone or found[1] == "UTC":
+            return zone
+        if self.flag and min(seasons_of(self.flag).values()) == zone.utcoffset(None):
+            return self.flag
+        self._account.note(
+            f"the zone {text!r} is taken as one offset all year; if the clock followed summer "
+            "time, name its region with --timezone"
+        )
+        return zone
+
+    def _ambiguous(self, name: str, place: str, others: set[str]) -> tzinfo:
+        region, other_season = AMBIGUOUS[name]
+        if other_season in others - {""}:
+            return timezone(seasons_of(ZoneInfo(region))[name])
+        seasons = seasons_of(self.flag) if self.flag else {}
+        if name in seasons:
+            return timezone(seasons[name])
+        if isinstance(self.flag, timezone):
+            return self.flag
+        raise BadInput(
+            f"{place}: several zones are called {name}; say which, as in --timezone {region}, "
+            "or give its offset"
+        )

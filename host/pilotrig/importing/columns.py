@@ -1,0 +1,173 @@
+"""What each column of a table is for. Its values outrank its name, and a flag outranks both."""
+
+import re
+from collections.abc import Callable
+from itertools import islice, zip_longest
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.dates import is_clock
+from pilotrig.importing.grid import Cell, text_of
+from pilotrig.importing.meanings import basis_in, is_clear_unit, is_unit, split_unit
+from pilotrig.importing.numbers import has_number, is_missing, is_result
+from pilotrig.importing.renames import Renames
+from pilotrig.importing.spool import blocks
+from pilotrig.importing.table import TIME_ROLES, Table
+from pilotrig.importing.words import known_point, role_of, words
+from pilotrig.importing.zones import is_zone
+
+MOST_TEXTS = 1000  # distinct cells of a column that are looked at
+MOST_COUNTED = 60  # of those, to tell what most of them are
+
+_COUNTERS = ("#", "RECORD")  # a logger's row numbers, which differ from download to download
+_DURATION = re.compile(r"elapsed|duration|dauer|run ?time|interval|\bhrt\b|retention|hours|uptime")
+_TAG = re.compile(r"((tag|var|item|signal|channel|sensor|measurement) ?)?(name|id|path)?")
+
+
+class Columns:
+    """`roles` has for each column a role of `words.role_of`, or "clock", or "" for readings."""
+
+    def __init__(self, table: Table, renames: Renames) -> None:
+        self.table, self.renames = table, renames
+        self.headers = table.headers
+        self.flagged = {at for at, header in enumerate(self.headers) if renames.meaning(header)}
+        self.wordings = [renames.wording(header) for header in self.headers]
+        self._cells = self._survey()
+        self.texts = [[text_of(c) for c in cells if not is_missing(c)] for cells in self._cells]
+        self.roles = [self._role(at) for at in range(len(self.headers))]
+        self.name_at: int | None = None  # in a table with one parameter to a row, of their names
+        self.values: list[int] = []  # and of their values
+
+    def _survey(self) -> list[dict[Cell, None]]:
+        found: list[dict[Cell, None]] = [{} for _ in self.headers]
+        for block in blocks(self.table.rows):
+            columns = zip_longest(*(row.cells for row in block), fillvalue="")
+            for distinct, cells in zip(found, columns, strict=False):
+                if len(distinct) < MOST_TEXTS:
+                    distinct.update(dict.fromkeys(cells))
+        return found
+
+    def share(self, at: int, test: Callable[[str], object]) -> float:
+        """Of a column's distinct cells, leaving aside those that say "no value"."""
+        texts = self.texts[at]
+        some = texts[:: len(texts) // MOST_COUNTED + 1]
+        return sum(1 for text in some if test(text)) / (len(some) or 1)
+
+    def with_role(self, *roles: str) -> list[int]:
+        return [at for at, role in enumerate(self.roles) if role in roles]
+
+    def holds_numbers(self, at: int) -> bool:
+        return any(map(is_result, self.texts[at]))
+
+    def is_known(self, at: int) -> bool:
+        return self.renames.names_parameter(self.headers[at])
+
+    def readings(self) -> list[int]:
+        """The columns of numbers that have no other role."""
+        return [at for at in self.with_role("", "value") if self.holds_numbers(at)]
+
+    def _role(self, at: int) -> str:
+        if at in self.table.roles:
+            role = self.table.roles[at]
+            return "clock" if role == "time" else role
+        named = "skip" if self.headers[at] in _COUNTERS else role_of(self.wordings[at])
+        if named in TIME_ROLES and self.share(at, is_clock) >= 0.5:
+            return "clock"
+        if at in self.flagged or named in ("skip", "processed", "remark", *TIME_ROLES):
+            return role_of(self.wordings[at]) if at in self.flagged else named
+        return self._role_by_values(at, named) or (named if self._fits(at, named) else "")
+
+    def _role_by_values(self, at: int, named: str) -> str:
+        texts, header = self.texts[at], words(self.headers[at])
+        if self.share(at, is_clock) > 0.6 and not _DURATION.search(header):
+            return "processed" if role_of(f"{header} time") == "processed" else "clock"
+        if self.share(at, is_zone) > 0.6 and not self.is_known(at):
+            return "zone"
+        if self.share(at, has_number) > 0.2 or self.is_known(at):
+            return ""
+        if any(map(is_clear_unit, islice(texts, 200))) and self.share(at, _may_be_unit) >= 0.5:
+            return "unit"
+        stated = self.share(at, lambda text: text.lower().startswith("as ") and basis_in(text))
+        if stated >= 0.3 or (self.share(at, basis_in) >= 0.5 and self._is_basis(at, named)):
+            return "basis"
+        return ""
+
+    def _is_basis(self, at: int, named: str) -> bool:
+        """ "N" alone may mean no, and "NO3-N" may be the name of the parameter."""
+        bare = [text for text in self.texts[at] if basis_in(text)]
+        if named == "parameter" or all(len(text) == 1 for text in bare):
+            return False
+        others = (each for each in range(len(self.headers)) if each != at)
+        named_elsewhere = any(self.is_known(o) or self._names_parameters(o) for o in others)
+        return named_elsewhere and (len(bare) > 1 or not named)
+
+    def _names_parameters(self, at: int) -> float:
+        numbers = self.share(at, has_number) > 0.5
+        return 0 if numbers else self.share(at, self.renames.names_parameter)
+
+    def _fits(self, at: int, named: str) -> bool:
+        """ "Unit" may be that of a plant, and "Well" a depth."""
+        if named == "unit":
+            return not self.texts[at] or self.share(at, _may_be_unit) > 0
+        if named == "point":
+            return self.share(at, lambda text: re.fullmatch(r"-?\d+[.,]\d+", text)) < 0.5 or (
+                len(self.texts[at]) < len(self.table.rows)
+            )
+        return named != "zone" or words(self.headers[at]) != "zone"
+
+    def find_parameter_column(self) -> None:
+        """Call it once the columns of the time have their roles."""
+        values = [
+            at
+            for at in self.with_role("", "value")
+            if self.roles[at] or known_point(split_unit(self.wordings[at])[0])
+        ]
+        wide = any(map(self.is_known, self.readings()))
+        ranked = [
+            (at in self.flagged, self._names_parameters(at), role == "parameter", len(texts), at)
+            for at, (role, texts) in enumerate(zip(self.roles, self.texts, strict=True))
+            if texts and role in ("", "parameter", "sample", "kind", "aside", "day")
+            if role == "parameter" or (not wide and self._may_name_parameters(at, bool(values)))
+        ]
+        if not ranked or not (values or (max(ranked)[1] and not wide)):
+            return
+        self.name_at = max(ranked)[-1]
+        self.values = values or self._only_reading()
+        for *_, at in ranked:  # a photometer names the test "Nitrate", and its form "NO3-N"
+            if self.share(at, basis_in) >= 0.5 and at not in self.flagged:
+                self.roles[at] = "basis"
+        self.roles[self.name_at] = "parameter"
+        self._check_values()
+
+    def _may_name_parameters(self, at: int, has_values: bool) -> bool:
+        if self._names_parameters(at):
+            return True
+        tag = _TAG.fullmatch(words(self.headers[at])) and self.share(at, has_number) < 0.5
+        return bool(has_values and tag and not self.share(at, known_point))
+
+    def _only_reading(self) -> list[int]:
+        readings = self.readings()
+        with_unit = [at for at in readings if is_clear_unit(self.headers[at])]
+        if len(readings) > 1 and len(with_unit) != 1:
+            names = [self.headers[at] for at in readings]
+            raise BadInput(
+                f"the parameters are named in {self.headers[self.name_at or 0]!r}, and their "
+                f"values may be in {' or '.join(map(repr, names))}; name each column that has "
+                f'them, as in --column "{names[0]}=value"'
+            )
+        return with_unit or readings
+
+    def _check_values(self) -> None:
+        unplaced = [
+            self.headers[at]
+            for at in self.values
+            if self.roles[at] and self.holds_numbers(at) and at not in self.flagged
+        ]
+        if len(unplaced) > 1:
+            raise BadInput(
+                f"{unplaced[0]!r} and {unplaced[1]!r} could each hold the results; leave one out, "
+                f'as in --column "{unplaced[1]}=skip"'
+            )
+
+
+def _may_be_unit(text: str) -> bool:
+    return is_unit(text) or is_clear_unit(text) or text.lower() in ("ph", "none")

@@ -1,0 +1,167 @@
+"""Which columns say something of the values in another: their unit, basis, limit or mark."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.columns import Columns
+from pilotrig.importing.grid import Cell, text_of
+from pilotrig.importing.meanings import PARAMETERS, parameter_in, split_unit, with_unit
+from pilotrig.importing.numbers import is_result, says_below
+from pilotrig.importing.words import role_of, words
+from pilotrig.store.quality import IMPOSSIBLE
+
+BELOW, ABOVE, BAD = "<", ">", "bad"
+
+_KINDS = ("unit", "basis", "limit", "qualifier", "status")
+_SIGNS = {"<", ">", "=", "<=", ">=", "≤", "≥"}
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+
+
+class Companions:
+    """`of[column][kind]` lists the columns of that kind which go with a column of values."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
+        self.of: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._readings = columns.values or columns.readings()
+        self._kinds = {at: self._kind(at) for at in range(len(columns.headers))}
+        for kind in _KINDS:
+            found = [at for at, each in self._kinds.items() if each == kind]
+            pairs = self._in_long(kind, found) if columns.values else self._in_wide(kind, found)
+            for value, companion in pairs:
+                self.of[value][kind].append(companion)
+        self.used = {at for each in self.of.values() for found in each.values() for at in found}
+
+    def _kind(self, at: int) -> str:
+        columns = self._columns
+        role, texts = columns.roles[at], columns.texts[at]
+        if role in _KINDS or role not in ("", "aside") or not texts or columns.is_known(at):
+            return role
+        if set(texts) <= _SIGNS | {"ND", "U"} and set(texts) & _SIGNS:
+            return "qualifier"
+        if columns.values and {text.lower() for text in texts} >= {"good", "bad"}:
+            return "status"
+        return self._named_after(at)[0]
+
+    def _named_after(self, at: int) -> tuple[str, int | None]:
+        """For a header such as "NO3-N flag", its kind and the column that it names."""
+        own = words(self._columns.wordings[at])
+        for other in self._readings:
+            name = words(split_unit(self._columns.headers[other])[0])
+            rest = f" {own} ".replace(f" {name} ", " ", 1).strip()
+            if other != at and rest != own and role_of(rest) in _KINDS:
+                return role_of(rest), other
+            if other != at and self._columns.roles[at] in _KINDS and rest != own:
+                return self._columns.roles[at], other
+        return "", None
+
+    def _in_long(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
+        columns = self._columns
+        for value in self._readings:
+            own = found
+            if kind in ("unit", "limit"):  # a depth may have its unit in the same row
+                named = [at for at in found if role_of(columns.wordings[at]) == kind]
+                near = sorted(named or found, key=lambda at: (at < value, abs(at - value)))
+                own = near if named and kind == "unit" else near[:1]
+            elif len(self._readings) > 1 and len(found) == len(self._readings):
+                own = [found[self._readings.index(value)]]
+            yield from ((value, at) for at in own)
+
+    def _in_wide(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
+        unnamed = []
+        for at in found:
+            named = self._named_after(at)[1]
+            if named is not None:
+                yield named, at
+            elif self._columns.texts[at]:
+                unnamed.append(at)
+        if kind == "qualifier":
+            yield from ((value, at) for at in unnamed for value in self._marked_by(at))
+        elif len(unnamed) > 1:
+            sides = [[self._beside(at, step) for at in unnamed] for step in (-1, 1)]
+            side = max(sides, key=self._fitness)
+            yield from ((v, at) for v, at in zip(side, unnamed, strict=True) if v is not None)
+        elif unnamed:
+            yield from ((value, unnamed[0]) for value in self._described_by(kind, unnamed[0]))
+
+    def _beside(self, at: int, step: int) -> int | None:
+        at += step
+        while self._kinds.get(at) in _KINDS:
+            at += step
+        return at if at in self._readings else None
+
+    def _fitness(self, side: list[int | None]) -> tuple[int, int]:
+        found = [at for at in side if at is not None]
+        return len(found), sum(map(self._columns.is_known, found))
+
+    def _described_by(self, kind: str, at: int) -> list[int]:
+        """The columns that a table's one column of units, bases, limits or states is about."""
+        columns = self._columns
+        readings = [each for each in self._readings if self._kinds[each] not in _KINDS]
+        known = list(filter(columns.is_known, readings))
+        if kind == "status":
+            return readings
+        if kind == "limit":
+            return known if len(known) == 1 else []
+        if kind == "basis":
+            return [each for each in known if PARAMETERS[parameter_in(columns.wordings[each])].ion]
+        names = {each: split_unit(columns.wordings[each]) for each in readings}
+        fitting = [
+            each
+            for each in readings
+            if any(parameter_in(with_unit(names[each][0], unit)) for unit in columns.texts[at])
+        ]
+        without = [each for each in fitting if not names[each][1]]
+        beside = [each for each in (at - 1, at + 1) if each in readings and not names[each][1]]
+        if without or (fitting and not beside):
+            return without or fitting
+        return beside[:1] or (readings if len(readings) == 1 else [])
+
+    def _marked_by(self, at: int) -> list[int]:
+        """A sign belongs to the neighbour that has a number wherever it has one."""
+        columns = self._columns
+        signs = {text for text in columns.texts[at] if self.mark(at, text) in (BELOW, ABOVE)}
+        readings = [each for each in self._readings if self._kinds[each] not in _KINDS]
+        known = list(filter(columns.is_known, readings))
+        if not signs:
+            return readings if columns.roles[at] == "qualifier" else []
+        if len(known) == 1 and columns.roles[at] == "qualifier":
+            return known
+        signed = [row for row in columns.table.rows if text_of(row.at(at)) in signs]
+        sides = [side for side in (self._beside(at, 1), self._beside(at, -1)) if side is not None]
+        sides = [side for side in sides if all(is_result(row.at(side)) for row in signed)] or sides
+        if len(sides) == 2 and not signs <= _SIGNS and len(columns.with_role("qualifier")) > 1:
+            return sides[1:]  # a letter follows its number, as a sign comes before it
+        if not sides or (len(sides) == 2 and columns.roles[at] == "qualifier"):
+            return self._ask(at, signed[0].place, sides or known or readings)
+        return sides[:1]
+
+    def _ask(self, at: int, place: str, sides: list[int]) -> list[int]:
+        if not sides:
+            return []
+        header = self._columns.headers[at]
+        name = split_unit(self._columns.headers[sides[0]])[0]
+        raise BadInput(
+            f"{place}: the sign under {header!r} may belong to more than one column; "
+            f'say which, as in --column "{header}={name} qualifier"'
+        )
+
+    def mark(self, at: int, cell: Cell) -> str:
+        """What a cell of a qualifier or a status says: BELOW, ABOVE, BAD, IMPOSSIBLE or nothing."""
+        columns, text = self._columns, text_of(cell)
+        header, word = words(columns.headers[at]), text.lower()
+        if columns.renames.instrument.says_bad(columns.headers[at], text):
+            return BAD
+        if re.search(r"\bdetect(ed| flag)\b", header) and word in _YES + _NO:
+            return BELOW if word in _NO else ""
+        if says_below(text) or (word in _YES and re.search("below|censored", header)):
+            return BELOW
+        if text in (">", ">=", "≥", "GT"):
+            return ABOVE
+        if self._kinds[at] == "qualifier" and text == "R":  # rejected
+            return BAD
+        if self._kinds[at] == "status" and text.isdigit() and "192" in columns.texts[at]:
+            return BAD if int(text) < 64 else ""  # OPC's codes, in which 192 is good
+        return IMPOSSIBLE if word == IMPOSSIBLE else ""

@@ -1,0 +1,76 @@
+"""Opening a table file of any kind."""
+
+import hashlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.decoding import lines
+from pilotrig.importing.delimited import read_text
+from pilotrig.importing.grid import SAVE_AS, Progress, Sheet, no_progress, too_large
+from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.workbook import read_workbook
+
+MOST_BYTES = 200_000_000
+
+_FOREIGN = {
+    rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    rb"%PDF": "a PDF",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"SQLite format": "a database",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)": "a web page or XML",
+    rb'\s*\[?\s*\{\s*"': "JSON",
+}
+
+
+def read_sheets(path: Path, options: ReadOptions, notes: list[str]) -> list[Sheet]:
+    return read_file(path, options, notes, no_progress)[0]
+
+
+def read_file(
+    path: Path, options: ReadOptions, notes: list[str], progress: Progress
+) -> tuple[list[Sheet], str]:
+    """Its sheets, and the SHA-256 of its bytes."""
+    with _opened(path) as file:
+        size = file.seek(0, 2)
+        if size > MOST_BYTES:
+            raise too_large(f"{MOST_BYTES // 10**6} MB")
+        file.seek(0)
+        digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+        file.seek(0)
+        start = file.read(4000)
+        file.seek(0)
+        if size == len(start) and not start.strip():
+            raise BadInput("it is empty")
+        for mark, kind in _FOREIGN.items():
+            if re.match(mark, start):
+                raise BadInput(f"it is {kind}, which pilotrig cannot read; {SAVE_AS}")
+        if start.startswith(b"PK\x03\x04"):
+            return read_workbook(file, options.sheet, notes, progress), digest
+        if options.sheet:
+            raise BadInput("it is a text file, which has no sheets; leave out --sheet")
+
+        def advance() -> None:
+            progress("Reading", size if file.closed else file.tell(), size)
+
+        return [read_text(lines(file, options.encoding, notes), advance)], digest
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise BadInput(f"cannot read it: {error.strerror}") from None
+    with file:
+        if file.seekable():
+            yield file
+        else:  # a pipe
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(file, copy)
+                yield copy

@@ -1,0 +1,101 @@
+"""What the values under a heading are, from all that the file and the flags say of them."""
+
+import re
+from dataclasses import replace
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.account import Account
+from pilotrig.importing.cells import Heading
+from pilotrig.importing.meanings import (
+    PARAMETERS,
+    Meaning,
+    basis_in,
+    ion_stated_in,
+    is_nitrate_and_nitrite,
+    meaning_of,
+    parameter_in,
+    split_unit,
+    states_unit,
+    with_basis,
+    with_unit,
+)
+from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.renames import Renames
+from pilotrig.importing.words import take_point, words
+
+
+class Headings:
+    def __init__(
+        self, headers: list[str], renames: Renames, options: ReadOptions, account: Account
+    ) -> None:
+        self._renames, self._options, self._account = renames, options, account
+        self._paired = any(take_point(words(header))[0] == "effluent" for header in headers)
+
+    def shown(self, heading: Heading) -> str:
+        return with_unit(with_basis(heading.name, heading.basis), heading.unit)
+
+    def wording(self, heading: Heading) -> str:
+        """One header that says it all."""
+        own = self._renames.instrument.wording(heading.name)
+        if not self._paired:  # in "Nitrate in mg/L" the word names no point
+            own = re.sub(r" in (?=\S*[/°])", " ", own)
+        flag = self._renames.meaning(heading.name) or self._renames.meaning(self.shown(heading))
+        if flag == "skip":
+            return flag
+        if flag:
+            return self._of_flag(flag, own, heading)
+        own = with_basis(own, heading.basis)
+        return self._with_cell_unit(own, heading) if heading.unit else own
+
+    def _of_flag(self, flag: str, own: str, heading: Heading) -> str:
+        """A flag may correct the unit in a header, but not what a column says of each value."""
+        key = parameter_in(flag)
+        unit = heading.unit or ("" if states_unit(flag) else split_unit(own)[1])
+        if not key:
+            return with_unit(flag, unit)
+        ion = ion_stated_in(f"x {heading.unit}") or ion_stated_in(own)
+        basis = basis_in(heading.basis) or (ion if PARAMETERS[key].ion else "")
+        if not basis and not (heading.unit and states_unit(flag)):
+            return with_unit(flag, unit)
+        bare = f"{take_point(words(flag))[0]} {key.partition('_')[0] if basis else key}".strip()
+        stated = with_unit(f"{bare} {basis}".strip(), unit or _unit_in(flag) or _unit_in(own))
+        if self._factor(stated) != self._factor(flag):
+            self._account.note(f"what the file says of {heading.name!r} outranks --column")
+        return stated
+
+    def _with_cell_unit(self, own: str, heading: Heading) -> str:
+        name, unit = split_unit(own)
+        if not states_unit(own) or not parameter_in(own):
+            return with_unit(own, heading.unit)
+        stated = with_unit(name if unit else parameter_in(own), heading.unit)
+        if self._factor(stated) != self._factor(own):
+            raise BadInput(
+                f"{heading.name!r} has values in {heading.unit}, by the column of units; correct "
+                f'the file, or if that column is right, give --column "{heading.name}='
+                f'{f"{take_point(words(own))[0]} {parameter_in(own)}".strip()}"'
+            )
+        return own
+
+    def _factor(self, wording: str) -> tuple[str, float, float] | None:
+        try:
+            meaning = meaning_of(wording, replace(self._options, nitrate_as="n", area_ha=1))
+        except BadInput:
+            return None
+        return meaning.parameter, meaning.factor, meaning.offset
+
+    def meaning(self, heading: Heading, wording: str) -> Meaning:
+        meaning = meaning_of(wording, self._options, split_unit(heading.name)[0])
+        if not meaning.known and is_nitrate_and_nitrite(wording):
+            name = split_unit(heading.name)[0]
+            unit = meaning.unit or _unit_in(wording) or "mg/L"
+            self._account.note(
+                f"{name!r} is nitrate plus nitrite, which reports do not use. If it is stated as N "
+                f'and the nitrite is small, give --column "{name}='
+                f'{f"{meaning.point} no3_n {unit}".strip()}" --replace'
+            )
+        return meaning
+
+
+def _unit_in(wording: str) -> str:
+    found = re.search(r"(?i)\b[mµμu]?(g|mol) ?/ ?(l|m3|m³)|\bpp[mb]\b", wording)
+    return found[0] if found else ""

@@ -1,0 +1,73 @@
+"""Knowing a maker's export by its first rows. The knowledge itself is in instruments.toml."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from pilotrig.importing.grid import Row, text_of
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str = ""
+    sign: str = ""
+    skip: list[str] = field(default_factory=list)
+    units: str = ""
+    headers: dict[str, str] = field(default_factory=dict)
+    bad: dict[str, str] = field(default_factory=dict)
+    zones: dict[str, str] = field(default_factory=dict)
+    date_order: str = ""
+
+    def skips(self, row: Row) -> bool:
+        return any(_matches(pattern, line_of(row)) for pattern in self.skip)
+
+    def has_units(self, row: Row) -> bool:
+        return bool(self.units and _matches(self.units, line_of(row)))
+
+    def wording(self, header: str) -> str:
+        return _looked_up(self.headers, header) or header
+
+    def zone(self, name: str) -> str:
+        return _looked_up(self.zones, name) or name
+
+    def says_bad(self, header: str, cell: str) -> bool:
+        own = self.bad.get(header)
+        return bool(_matches(_known()["bad"], cell) or (own and _matches(own, cell)))
+
+
+@cache
+def _known() -> dict[str, Any]:
+    text = (resources.files("pilotrig.importing") / "instruments.toml").read_text("utf-8")
+    return tomllib.loads(text)
+
+
+def instruments() -> list[Instrument]:
+    return [Instrument(**each) for each in _known()["instrument"]]
+
+
+def instrument_of(rows: Iterable[Row]) -> Instrument:
+    """For a file from none that we know, one that changes nothing."""
+    text = "\n".join(line_of(row)[:5000] for row in rows)
+    found = (each for each in instruments() if re.search(each.sign, text, re.I | re.MULTILINE))
+    return next(found, Instrument())
+
+
+def is_no_value(text: str) -> bool:
+    return any(_matches(pattern, text) for pattern in _known()["no_value"])
+
+
+def line_of(row: Row) -> str:
+    return "\t".join(map(text_of, row.filled()))
+
+
+def _matches(pattern: str, text: str) -> re.Match[str] | None:
+    return re.fullmatch(pattern, text, re.IGNORECASE)
+
+
+def _looked_up(table: Mapping[str, str], text: str) -> str:
+    found = ((_matches(pattern, text), answer) for pattern, answer in table.items())
+    return next((match.expand(answer) for match, answer in found if match), "")

@@ -1,0 +1,68 @@
+"""Listing the imports of a database, and withdrawing one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.zones import iso
+from pilotrig.plural import counted
+from pilotrig.store import imports, rigs
+from pilotrig.store.database import Database, open_database
+
+
+def list_imports(db: Path, name: str | None = None) -> list[dict[str, Any]]:
+    """As `imports --json` prints them."""
+    with open_database(db, readonly=True) as database:
+        return _listed(database, name)
+
+
+def withdraw(db: Path, number: int, name: str | None = None) -> dict[str, Any]:
+    """Returns the import as it was listed, and how many of its values were removed."""
+    with open_database(db) as database:
+        found = {each["import"]: each for each in _listed(database, name)}
+        if number not in found:
+            raise BadInput(
+                f'{db} has no import {number}; pilotrig imports --db "{db}" lists those that it has'
+            )
+        return found[number] | {"removed": imports.withdraw(database, number)}
+
+
+def _listed(database: Database, name: str | None) -> list[dict[str, Any]]:
+    return [
+        {
+            "import": each.number,
+            "rig": each.rig,
+            "file": each.source.file,
+            "part": each.source.part,
+            "sha256": each.source.digest or None,
+            "imported": None if each.time is None else iso(each.time),
+            "values": each.values,
+            "first": iso(each.first),
+            "last": iso(each.last),
+        }
+        for each in imports.listed(database, rigs.find_rig(database, name).id if name else None)
+    ]
+
+
+def lines(found: list[dict[str, Any]]) -> Iterator[str]:
+    if not found:
+        yield "No file is imported."
+        return
+    rows = [("Import", "Imported (UTC)", "Rig", "Values", "From", "To", "File")]
+    for each in found:
+        when = (each["imported"] or "by release 0.1")[:16].replace("T", " ")
+        period = each["first"][:10], each["last"][:10]
+        file = f"{each['file']} {each['part']}"
+        rows.append((str(each["import"]), when, each["rig"], str(each["values"]), *period, file))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def withdrawal(done: dict[str, Any]) -> str:
+    told = f"Withdrew import {done['import']} ({done['file']}): "
+    told += f"{counted(done['removed'], 'value')} removed"
+    if kept := done["values"] - done["removed"]:
+        told += f"; {counted(kept, 'stays', 'stay')}, which another import has too"
+    return told + "."

@@ -1,0 +1,52 @@
+"""The names under which sampling points are stored, and the --point flags."""
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.words import known_point, words
+
+
+class Points:
+    def __init__(self, options: ReadOptions) -> None:
+        self._flags: dict[str, str] = {}  # by the words of the file's name; "" for the rest
+        for flag in options.point:
+            name, _, point = (part.strip() for part in flag.rpartition("="))
+            if not point:
+                raise BadInput(f"--point {flag!r}: write NAME=POINT, as in 'S1=influent'")
+            self._flags[words(name)] = known_point(point) or point
+        self.wanted = self._flags.keys() - {""}
+        self._used: set[str] = set()
+        self._seen: dict[str, None] = {}
+        self._names: list[str] = []
+        self._of_sheet = ""
+
+    def begin_table(self, names: list[str], of_sheet: str) -> None:
+        """`names` are those that its rows have, and `of_sheet` is for values that have none."""
+        self._names, self._of_sheet = names, of_sheet
+
+    def stored(self, of_row: str, of_header: str) -> str:
+        """With two sites in a table, the influent of the one is "North influent"."""
+        several = len(self._names) > 1
+        name = f"{of_row} {of_header}".strip() if several else of_header or of_row
+        name = name or self._of_sheet
+        self._seen[name] = None
+        known = known_point(name)
+        alone = not known and not several  # a sonde that was told its site's name
+        for key in (words(name), known, "" if alone else None):
+            if key is not None and (key or alone or not name) and key in self._flags:
+                self._used.add(key)
+                return self._flags[key]
+        return known or name
+
+    def check_flags(self) -> None:
+        names = [name for name in self._seen if name]
+        listed = ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
+        for key in sorted(self._flags.keys() - self._used):
+            if key:
+                raise BadInput(
+                    f"--point: it has no point {key!r}; its points are: {listed or 'none'}"
+                )
+            raise BadInput(
+                f"--point {self._flags[key]} is for values that have no point, and all have one: "
+                f'{listed}. Rename one as in --point "{names[0] if names else "NAME"}='
+                f'{self._flags[key]}"'
+            )

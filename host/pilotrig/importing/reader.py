@@ -1,0 +1,301 @@
+"""Reading a lab sheet or a logger's file into measurements, and saying what was understood."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, tzinfo
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.account import Account
+from pilotrig.importing.cells import Cells, Heading, Run
+from pilotrig.importing.columns import Columns
+from pilotrig.importing.dates import is_date
+from pilotrig.importing.files import read_file
+from pilotrig.importing.grid import Progress, Sheet, no_progress
+from pilotrig.importing.headings import Headings
+from pilotrig.importing.layout import find_tables
+from pilotrig.importing.meanings import Meaning, parameter_in
+from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.points import Points
+from pilotrig.importing.renames import Renames
+from pilotrig.importing.samples import Block, Samples
+from pilotrig.importing.table import TIME_ROLES
+from pilotrig.importing.values import NO_VALUE, Value, Values, common_mark
+from pilotrig.importing.words import known_point, take_point, words
+from pilotrig.importing.zones import day_range, zone_of_flag
+from pilotrig.store.measurements import Measurement
+
+_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+class Results(NamedTuple):
+    """The values in a block of samples that have one header and one point."""
+
+    header: str
+    meaning: Meaning
+    point: str
+    rows: Sequence[int]  # in the block
+    values: list[Value]
+
+
+@dataclass
+class Column:
+    header: str
+    meaning: Meaning
+    measurements: list[Measurement]
+    places: list[str]  # of each measurement
+
+
+@dataclass
+class Reading:
+    columns: list[Column] = field(default_factory=list)
+    rows: int = 0  # samples, or for a long table its lines
+    layouts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    zone: tzinfo = UTC
+
+    def measurements(self) -> list[Measurement]:
+        return [each for column in self.columns for each in column.measurements]
+
+
+def read_table(path: Path, options: ReadOptions, only: tuple[str, ...] = ()) -> Reading:
+    """Read every table in a file into memory. With `only`, other parameters cause no error."""
+    reader = Reader(path, options, only)
+    columns: dict[tuple[str, Meaning], Column] = {}
+    for block, found in reader.blocks():
+        for header, meaning, point, rows, values in found:
+            column = columns.setdefault((header, meaning), Column(header, meaning, [], []))
+            for row, (value, text, below, quality, _) in zip(rows, values, strict=True):
+                sample = block.samples[row]
+                what = block.times[row], point, meaning.parameter, value, text, bool(below)
+                origin = reader.source, sample.written, bool(block.day_only[row])
+                column.measurements.append(Measurement(*what, meaning.unit, *origin, quality))
+                column.places.append(sample.place)
+    notes = reader.account.all_notes()
+    return Reading(list(columns.values()), reader.rows, reader.layouts, notes, reader.zone)
+
+
+class Reader:
+    """Hands out a file's values a block at a time. The attributes are whole after the last."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        only: tuple[str, ...] = (),
+        progress: Progress = no_progress,
+    ) -> None:
+        zone_of_flag(options.timezone)
+        day_range(options.first, options.last)
+        if options.area_ha is not None and not 0 < options.area_ha < 1e7:
+            raise BadInput("--area-ha takes the drained area in hectares, above 0")
+        self._path, self._options, self._only, self._progress = path, options, only, progress
+        self.source = path.name.encode(errors="replace").decode()
+        self.account = Account()
+        self.digest, self.rows = "", 0
+        self.zone: tzinfo = UTC
+        self.layouts: list[str] = []
+        self.points = Points(options)
+        self.column_of_points: tuple[str, str] | None = None  # one that would part the replicates
+        self._renames = Renames(options)
+        self._headers: list[str] = []
+        self._meanings: set[Meaning] = set()
+        self._has_values = False
+
+    def blocks(self) -> Iterator[tuple[Block, list[Results]]]:
+        try:
+            notes = self.account.notes
+            sheets, self.digest = read_file(self._path, self._options, notes, self._progress)
+            for sheet in sheets:
+                self.account.sheet = sheet.name if len(sheets) > 1 else ""
+                try:
+                    for columns in self._tables(sheet):
+                        yield from self._read(sheet, columns)
+                except BadInput as error:
+                    if len(sheets) == 1:
+                        raise
+                    where = f"sheet {sheet.name!r}"
+                    raise BadInput(f"{where}: {error} (--sheet reads one alone)") from None
+            self._check_flags_and_result()
+        except BadInput as error:
+            raise BadInput(f"{self._path}: {error}") from None
+
+    def _tables(self, sheet: Sheet) -> list[Columns]:
+        """Beside a table of results, one of notes or of calibrations is left out."""
+        self._progress("Finding the table", 0, 0)
+        found = find_tables(sheet, self._renames, self.account)
+        tables = [Columns(table, self._renames) for table in found if table.rows]
+        if sheet.name and sheet.rows and not tables:
+            self.account.note(f"left out the sheet {sheet.name!r}: no dated table of results")
+        faults = list(map(_why_no_results, tables))
+        if all(faults):
+            return tables
+        for columns, fault in zip(tables, faults, strict=True):
+            for row in columns.table.rows if fault else ():
+                self.account.leave_out(fault, row.place)
+        return [columns for columns, fault in zip(tables, faults, strict=True) if not fault]
+
+    def _read(self, sheet: Sheet, columns: Columns) -> Iterator[tuple[Block, list[Results]]]:
+        self._headers += columns.headers
+        dated_by_lab = _is_dated_by_the_lab(columns)
+        samples = Samples(columns, self._options, self.account, self.points.wanted)
+        if not samples:
+            return
+        if dated_by_lab:
+            self.account.note("it gives no date of sampling, so that of the lab stands for it")
+        cells = Cells(columns, self.account)
+        series = self._survey(samples, cells, columns, sheet.separator)
+        self.points.begin_table(list(samples.points), known_point(sheet.name))
+        read = lru_cache(maxsize=65_536)(Values.read)
+        done = 0
+        for block in samples.blocks(ranged=not self._only):  # an earlier row may still hold
+            self._progress("Checking values", done, len(samples))
+            runs = [(run, each) for run in cells.runs(block) if (each := series[run.heading])]
+            found = [self._results(block, run, each, read) for run, each in runs]
+            self._check_distinct(block, [run.heading for run, _ in runs], found)
+            cells.account_for(block)
+            done += len(block.samples)
+            self._has_values |= any(each.values for each in found)
+            yield block, [each for each in found if each.values]
+        self.rows += done
+        self.zone = samples.zone
+        self.column_of_points = self.column_of_points or samples.column_of_points()
+        layout = f"{sheet.name}: {cells.layout}" if sheet.name else cells.layout
+        maker = self._renames.instrument.name
+        self.layouts += {f"{maker}, {layout}" if maker else layout} - set(self.layouts)
+
+    def _survey(
+        self, samples: Samples, cells: Cells, columns: Columns, separator: str
+    ) -> dict[Heading, Values | None]:
+        """How each column writes its numbers must be known before the first is read."""
+        headings = Headings(columns.headers, self._renames, self._options, self.account)
+        series: dict[Heading, Values | None] = {}
+        for block in samples.blocks(ranged=not self._only):
+            for run in cells.runs(block):
+                if run.heading not in series:
+                    series[run.heading] = self._values_under(run.heading, headings)
+                    place = block.samples[run.rows[0]].place
+                    _check_has_unit(series[run.heading], cells.lacks_unit(run.heading), place)
+                if values := series[run.heading]:
+                    values.survey(run.cells)
+                elif not self._only:
+                    for row in run.rows:
+                        reason = f"{run.heading.name!r}, which is skipped"
+                        self.account.leave_out(reason, block.samples[row].place)
+        wanted = [each for each in series.values() if each]
+        common = common_mark(wanted, separator)
+        for each in wanted:
+            each.settle(_MARKS[self._options.decimal], common, separator)
+        return series
+
+    def _values_under(self, heading: Heading, headings: Headings) -> Values | None:
+        """None for a column that is not wanted."""
+        self._headers.append(heading.name)
+        wording = headings.wording(heading)
+        if wording == "skip":
+            return None
+        if self._only:
+            elsewhere = take_point(words(wording))[0] not in ("", "influent")
+            if parameter_in(wording) not in self._only or elsewhere:
+                return None
+        meaning = headings.meaning(heading, wording)
+        self._meanings.add(meaning)
+        return Values(headings.shown(heading), meaning, wording, self._options)
+
+    def _results(
+        self, block: Block, run: Run, series: Values, read: Callable[..., Value]
+    ) -> Results:
+        values: list[Value] = []
+        try:
+            values.extend(map(read, [series] * len(run.rows), run.cells, run.marks, run.limits))
+        except BadInput as error:
+            place = block.samples[run.rows[len(values)]].place
+            raise BadInput(f"{place}, {series.header!r}: {error}") from None
+        rows = run.rows
+        if noted := [at for at, value in enumerate(values) if value.note]:
+            for at in noted:
+                series.tell(values[at], run.cells[at], block.samples[rows[at]].place, self.account)
+            rows = [row for row, v in zip(rows, values, strict=True) if v.quality != NO_VALUE]
+            values = [value for value in values if value.quality != NO_VALUE]
+        point = self.points.stored(run.point, series.meaning.point)
+        return Results(series.header, series.meaning, point, rows, values)
+
+    def _check_distinct(self, block: Block, headings: list[Heading], found: list[Results]) -> None:
+        """Two columns of one parameter are most often influent and effluent, not replicates."""
+        earlier: dict[tuple[str, str], list[tuple[Heading, Results]]] = {}
+        for heading, each in zip(headings, found, strict=True):
+            if not each.meaning.known or heading.column < 0:
+                continue
+            key = each.meaning.parameter
+            for first, other in earlier.setdefault((key, each.point), []):
+                times = {block.times[row] for row in other.rows}
+                if first.column == heading.column or times.isdisjoint(
+                    block.times[row] for row in each.rows
+                ):
+                    continue
+                problem = (
+                    f"{first.name!r} and {heading.name!r} both give {key} for the same sample; "
+                    f'tell them apart as in --column "{heading.name}=effluent {key}", or =skip'
+                )
+                if known_point(each.point) or heading.name.startswith(f"{first.name} #"):
+                    raise BadInput(problem)
+                self.account.note(problem)
+                break
+            earlier[key, each.point].append((heading, each))
+
+    def _check_flags_and_result(self) -> None:
+        if not self._headers:
+            raise BadInput(self._no_table())
+        for header in self._renames.unused.values():
+            names = list(dict.fromkeys(self._headers))
+            listed = ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
+            raise BadInput(f"--column: it has no {header!r}, only {listed}")
+        if not self._has_values and not self._only:
+            ranged = self._options.first or self._options.last
+            reasons = [note for note in self.account.all_notes() if "left out" in note]
+            raise BadInput(
+                "it has no values"
+                + (" between --from and --to" if ranged else "".join(f"; {r}" for r in reasons))
+            )
+        self.points.check_flags()
+        used = {meaning.flag for meaning in self._meanings}
+        if self._options.area_ha is not None and "--area-ha" not in used:
+            raise BadInput("--area-ha: it has no flow in mm/d; leave out that flag")
+        if self._options.nitrate_as and "--nitrate-as" not in used:
+            self.account.note("--nitrate-as changed nothing: the file says what each value counts")
+
+    def _no_table(self) -> str:
+        control = [note for note in self.account.all_notes() if "quality control" in note]
+        if control:
+            return f"found no table of results; {control[0]}. If those are results, retitle them"
+        return (
+            "found no table: it needs a row of names, and below it rows that each have a date, "
+            "as 2024-10-31 or 2024-10-31 14:30. If a column has dates as plain numbers, "
+            "name it with --column HEADER=time"
+        )
+
+
+def _check_has_unit(values: Values | None, lacks_unit: bool, place: str) -> None:
+    if values and lacks_unit and "no unit stated" in values.meaning.remark:
+        raise BadInput(f"{place}: {values.header!r} has no unit there, as other rows have; add it")
+
+
+def _is_dated_by_the_lab(columns: Columns) -> bool:
+    dated = [at for at in range(len(columns.roles)) if columns.share(at, is_date) > 0.5]
+    return bool(dated) and all(columns.roles[at] == "processed" for at in dated)
+
+
+def _why_no_results(columns: Columns) -> str:
+    """Nothing for a table that looks like one of results."""
+    if not any(columns.holds_numbers(at) for at in columns.with_role("", "value", "aside")):
+        return "a table with no numbers"
+    if _is_dated_by_the_lab(columns):
+        header = columns.headers[columns.roles.index("processed")]
+        return (
+            "a table with no date of sampling; if it has results, "
+            f'give --column "{header}=date sampled"'
+        )
+    named = columns.with_role(*TIME_ROLES, "year") or any(map(columns.is_known, columns.readings()))
+    return "" if named else "a table with no known header"
