@@ -161,7 +161,7 @@ def test_the_manual_tries_three_doses(capsys):
 def test_a_simulation_is_the_commands_and_its_days_add_up(tmp_path):
     file, inflow = tmp_path / "rig.toml", tmp_path / "inflow.csv"
     tools.pilotrig("init", file)
-    inflow.write_text("time,Q,no3_n_mg_l\n2024-03-01,10,20\n2024-03-02,12,20\n")
+    inflow.write_text("time,Q,no3_n_mg_l\n2024-03-01,10,30\n2024-03-02,12,30\n")
     flags = "--inflow", inflow, "--column", "Q=flow m3/d", "--days", 3, "--json"
     with pytest.warns(UserWarning, match="ends after 2 days, and repeats"):
         run = pilotrig.simulate(

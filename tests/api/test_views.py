@@ -13,7 +13,7 @@ from pilotrig.store.database import open_database
 from pilotrig.store.rigs import find_rig
 from pilotrig.store.views import definitions
 from pilotrig.web.reading import read_history
-from tests.support.seasons import DAY, START
+from tests.support.seasons import DAY, START, Diary
 from tests.support.tools import ROOT
 
 MANUAL = (ROOT / "docs" / "sql.md").read_text("utf-8")
@@ -46,6 +46,19 @@ def test_the_days_are_those_of_the_report_through_gaps_wipes_and_wrong_clocks(un
         assert found == approx(expected, abs=0.01), column
     assert days[START // DAY + 3]["treated_m3"] > 5  # in the gap
     assert (days[START // DAY + 7]["energy_kwh"], days[START // DAY]["phosphorus_l"]) == (9, None)
+
+
+def test_a_controller_from_another_rig_does_not_bring_its_water_along(tmp_path):
+    path = tmp_path / "season.db"
+    with Diary(path, "south") as south:
+        south.run(0, 1, since=-50)
+        south.wipe(identity=77)
+    with Diary(path, "north") as rig:
+        rig.run(0, 1)
+        rig.wipe()
+        rig.run(2, 3, since=-50)
+        rig.wipe(identity=77)
+    assert [day["treated_m3"] for day in north(path, "days")] == approx([10, 0, 10])
 
 
 def test_a_sample_has_its_numbers_with_units_and_its_words(untidy_db):

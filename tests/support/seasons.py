@@ -67,11 +67,12 @@ class Diary:
         self.wipe()
         self.database.close()
 
-    def wipe(self):
-        """What follows goes into a new journal."""
+    def wipe(self, identity=None):
+        """What follows goes into a new journal. `identity` is that of the one that ends."""
         if self._raws:
             self._journals += 1
-            journal = append.add_journal(self.database, self.id, self._journals)
+            identity = identity or 1000 * self.id + self._journals
+            journal = append.add_journal(self.database, self.id, identity)
             append.append(self.database, journal, self._raws)
         self._raws, self.seq = [], 0
 

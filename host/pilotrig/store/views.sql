@@ -101,12 +101,22 @@ WHERE $whole;
 -- The rules are those of the report, in `analysis/logbook.py`; a test holds the two together.
 CREATE VIEW pilotrig_days AS
 WITH RECURSIVE
+    -- A controller that comes from another rig, or from a copy, brings totals that do not count.
+    inherited (to_rig, from_journal) AS (
+        SELECT rigs.name, (SELECT count(*) FROM journals WHERE rig_id = rigs.id AND id <= own.id)
+        FROM journals AS own JOIN rigs ON rigs.id = own.rig_id
+        WHERE EXISTS (SELECT 1 FROM journals WHERE identity = own.identity AND id < own.id)
+    ),
     readings AS (
         SELECT rig, journal, seq, value,
             CASE unit WHEN 'kWh' THEN 'meter' ELSE channel END AS what,
             lag(value) OVER in_order AS earlier,
             lag(journal) OVER in_order != journal AS replaced
-        FROM pilotrig_samples
+        FROM (
+            SELECT *,
+                (SELECT count(*) FROM inherited WHERE to_rig = rig AND from_journal <= journal) AS era
+            FROM pilotrig_samples
+        )
         WHERE value IS NOT NULL AND (
             channel IN ('treated_l', 'carbon_ml', 'phosphorus_ml', 'energy_wh')
             OR unit = 'kWh' AND (
@@ -114,7 +124,7 @@ WITH RECURSIVE
                 FROM rigs WHERE name = rig
             )
         )
-        WINDOW in_order AS (PARTITION BY rig, channel ORDER BY journal, seq)
+        WINDOW in_order AS (PARTITION BY rig, channel, era ORDER BY journal, seq)
     ),
     -- A power cut can set a total back a little. A wipe or a new controller sets it back to nothing.
     rises AS (
