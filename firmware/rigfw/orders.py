@@ -115,10 +115,17 @@ class Orders:
     def entering_nitrate(self, text: str, source: str) -> "Job[None]":
         """This week's lab value. It counts as fresh even if it equals the last one."""
         yield from self.changing({"water": {"nitrate_mg_l": text}}, source)
+        self.renew_nitrate(source)
+
+    def renew_nitrate(self, source: str) -> None:
+        """The lab value in the settings is this week's."""
+        water = self._configuration.settings.get("water")
+        if not water:
+            raise ValueError("this rig has no [water] section, so it doses by no nitrate value")
         entered = getattr(self._controller.doser("carbon"), "lab_value_entered", None)
         if entered:
             entered()
-        self._done(source, "nitrate", text + " mg N/L")
+        self._done(source, "nitrate", decimal(water["nitrate_mg_l"], 2) + " mg N/L")
 
     def enter_nitrate(self, text: str, source: str) -> None:
         """In one go, for a program on a computer."""
@@ -195,10 +202,10 @@ class Orders:
         self._timekeeper.set(unix_time, source)
         self._controller.flags.again = True
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, source: str = "") -> None:
         if not 0 < len(text) <= 200:
             raise ValueError("a note has 1 to 200 characters")
-        self._recorder.record("note", text)
+        self._recorder.record("note", *([text, source] if source else [text]))
 
     def restart(self, source: str, maintenance: bool = False) -> None:
         """Does not return."""

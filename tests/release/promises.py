@@ -25,7 +25,7 @@ from rigfw.settings.kinds import KINDS
 from rigfw.settings.sections import kind_of
 
 PROMISED = Path(__file__).with_name("promised.txt")
-ADDRESSES = ("SENSORS", "CHANNELS", "SELECT", "WINDOW", "COMMIT", "STAGE")
+ADDRESSES = ("SENSORS", "CHANNELS", "SELECT", "WINDOW", "NOTE", "COMMIT", "STAGE")
 DOCUMENTS = ("JOURNAL", "SETTINGS", "STATUS", "REFUSAL", "LAYOUT")
 
 

@@ -36,7 +36,7 @@ RECORDS = {
     "setting": (5, "source$ key$ old$ new$", "A setting changed"),
     "command": (6, "source$ command$ detail$", "Someone told the rig to do something"),
     "clock": (7, "source$ uptime_s old_time", "The clock was set to this record's time"),
-    "note": (8, "text$", "A technician's note"),
+    "note": (8, "text$ source$", "A note. One from the console has no source"),
     "error": (9, "where$ traceback$", "An exception"),
 }
 # fmt: on

@@ -63,6 +63,7 @@ COMMANDS = {
     "run": (4, 2, "In manual mode: a relay's number, then seconds; 0 seconds stops it"),
     "refill": (6, 2, "A dosing pump's relay, then tenths of a litre in its drum; 65535 is full"),
     "relearn": (8, 1, "Write 1 to learn the usual pumping times anew"),
+    "same_nitrate": (9, 1, "Write 1 when a new lab result for nitrate equals the last one"),
 }
 # fmt: on
 HOLDING_COUNT = 1000  # commands and tuned settings lie below this
@@ -73,6 +74,10 @@ SELECT = 1000
 WINDOW = 1010
 WINDOW_BYTES = 242
 JOURNAL, SETTINGS, STATUS, REFUSAL, LAYOUT = 1, 2, 3, 4, 5
+
+# Write a note for the journal here, as UTF-8. A zero fills the last register.
+NOTE = 1800
+NOTE_BYTES = 246
 
 # Sending settings. Write (byte offset, data...) at STAGE, in order from offset 0; then write
 # (length, CRC-32 high, CRC-32 low) at COMMIT.

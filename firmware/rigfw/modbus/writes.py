@@ -23,14 +23,18 @@ def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None
     for name, entry in registers.COMMANDS.items():
         if (address, len(words)) == entry[:2]:
             command = name
-    _permit(server.view.settings, source, bool(command) and command != "time")
+    if address == registers.NOTE:
+        command = "note"
+    _permit(server.view.settings, source, command not in ("", "time", "same_nitrate"))
     # The mode and the settings say what shall be, so saying it twice changes nothing anyway.
     acts = command not in ("", "mode") or address == registers.COMMIT
     server.forget_old_requests()
     if acts and server.last_command == (address, data):
         return
     server.last_command = None
-    if command:
+    if command == "note":
+        _note(server, data, source)
+    elif command:
         _command(server, command, words, source)
     elif address == registers.STAGE:
         _stage(server, words[0], data[2:])
@@ -62,8 +66,26 @@ def _command(server: "Server", command: str, words: tuple[int, ...], source: str
         orders.refill(_on_relay(server.view, words[0]), left_ml, source)
     elif words[0] > 1:
         raise ValueError("write 1 to %s" % command)
-    elif words[0]:
+    elif not words[0]:
+        return
+    elif command == "same_nitrate":
+        orders.renew_nitrate(source)
+    else:
         (orders.relearn if command == "relearn" else orders.acknowledge)(source)
+
+
+def _note(server: "Server", data: bytes, source: str) -> None:
+    data = data.rstrip(b"\0")
+    if data and min(data) < 32:
+        raise ValueError("a note is one line of text")
+    _check_wear(server, source)
+    server.orders.note(data.decode(), source)
+    server.allowance.spend(1)
+
+
+def _check_wear(server: "Server", source: str) -> None:
+    if source == "modbus" and server.allowance.left(server.view.clock.uptime_s) <= 0:
+        raise ModbusError(DEVICE_FAILURE, "so many changes wear the flash; wait half an hour")
 
 
 def _on_relay(view: "View", relay: int) -> str:
@@ -87,8 +109,7 @@ def _change_settings(
     server: "Server", address: int, words: tuple[int, ...], source: str
 ) -> "Job[None]":
     before = server.view.settings
-    if source == "modbus" and server.allowance.left(server.view.clock.uptime_s) <= 0:
-        raise ModbusError(DEVICE_FAILURE, "so many changes wear the flash; wait half an hour")
+    _check_wear(server, source)
     if address == registers.COMMIT and len(words) == 3:
         if words[0] > server.staged:
             raise ValueError("the staged settings fail their checksum; send them again")

@@ -15,6 +15,7 @@ from pilotrig.cli import (
     data,
     demo,
     design,
+    orders,
     remote,
     report,
     rigfile,
@@ -34,6 +35,7 @@ app = typer.Typer(
 GROUPS = (
     rigfile,
     remote,
+    orders,
     collect,
     board,
     console,

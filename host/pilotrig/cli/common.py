@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pilotrig.errors import Failure
+
 if TYPE_CHECKING:
     from pilotrig.tables.rigfile import RigFile
 
@@ -17,8 +19,22 @@ Name = Annotated[
     str | None, typer.Option("--name", metavar="NAME", help="The rig, if the database has several.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Url = Annotated[str, typer.Option("--rig", metavar="URL", help=URL_HELP)]
+Unit = Annotated[int, typer.Option(metavar="N", help="The rig's Modbus address.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 Baud = Annotated[int, typer.Option(metavar="N", help="The speed of a serial port.")]
 Parity = Annotated[str, typer.Option(metavar="even|odd|none", help="Its parity.")]
+
+
+def ask(question: str, otherwise: str) -> None:
+    """Go on only after a yes. `otherwise` says what was left undone."""
+    try:
+        answer = input(f"{question} [y/N] ")
+    except EOFError:
+        print()
+        raise Failure(f"nobody answered, so {otherwise}; add --yes to go on unasked") from None
+    if answer.strip().lower() not in ("y", "yes"):
+        raise Failure(otherwise)
 
 
 def warn(described: "RigFile") -> None:

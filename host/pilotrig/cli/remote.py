@@ -2,11 +2,11 @@
 
 import json
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from pilotrig.cli.common import URL_HELP, AsJson, Baud, File, Parity, warn
+from pilotrig.cli.common import AsJson, Baud, File, Parity, Unit, Url, Yes, ask, warn
 from pilotrig.errors import Failure
 
 if TYPE_CHECKING:
@@ -14,10 +14,6 @@ if TYPE_CHECKING:
     from rigfw.settings.table import Settings
 
 app = typer.Typer()
-
-Url = Annotated[str, typer.Option("--rig", metavar="URL", help=URL_HELP)]
-Unit = Annotated[int, typer.Option(metavar="N", help="The rig's Modbus address.")]
-Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
 
 
 @app.command()
@@ -63,7 +59,7 @@ def push(
             print(f"warning: {warning}", file=sys.stderr)
         if not yes:
             rig.line.close()  # the logger may have the port while a person thinks
-            _ask("Send these settings?", "nothing was sent")
+            ask("Send these settings?", "nothing was sent")
             if rig.info().settings_crc != before.settings_crc:
                 raise Failure("someone changed the rig meanwhile, so nothing was sent; push again")
         rig.push(described.settings)
@@ -100,7 +96,7 @@ def pull(
     theirs, name = _rig_name(old), settings["rig"]["name"]
     if old.strip() and theirs != name and not yes:
         print(f"{file} describes the rig {theirs}, but {rig.address} is {name}.")
-        _ask(f"Overwrite it with the settings of {name}?", f"{file} was left as it is")
+        ask(f"Overwrite it with the settings of {name}?", f"{file} was left as it is")
     if new != old:
         write_whole(file, new)
         # Edits that were never pushed are gone from the file now, so they must be seen.
@@ -145,13 +141,3 @@ def _rig_name(rig_file: str) -> str:
     section = tomlkit.parse(rig_file).unwrap().get("rig")
     default = section_or_defaults({}, "rig")["name"]
     return str(section.get("name", default) if isinstance(section, dict) else default)
-
-
-def _ask(question: str, otherwise: str) -> None:
-    try:
-        answer = input(f"{question} [y/N] ")
-    except EOFError:
-        print()
-        raise Failure(f"nobody answered, so {otherwise}; add --yes to go on unasked") from None
-    if answer.strip().lower() not in ("y", "yes"):
-        raise Failure(otherwise)

@@ -15,7 +15,7 @@ from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
 from rigfw.journal.records import LONGEST, measure, number_of
 from rigfw.modbus import registers
-from rigfw.modbus.codes import ILLEGAL_FUNCTION
+from rigfw.modbus.codes import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError
 from rigfw.settings.table import Settings
@@ -171,7 +171,7 @@ class Client:
         return tags.pop() if len(tags) == 1 else None
 
     def set_time(self, unix_time: int) -> None:
-        self._write(registers.COMMANDS["time"][0], struct.pack(">I", unix_time))
+        self.write(registers.COMMANDS["time"][0], struct.pack(">I", unix_time))
 
     def push(self, settings: Settings) -> None:
         """Stage, commit and read back. The rig takes them whole or not at all."""
@@ -180,9 +180,9 @@ class Client:
         data = document.dumps(settings)
         for offset in range(0, len(data), STAGE_BYTES):
             part = data[offset : offset + STAGE_BYTES]
-            self._write(registers.STAGE, struct.pack(">H", offset) + part + bytes(len(part) % 2))
+            self.write(registers.STAGE, struct.pack(">H", offset) + part + bytes(len(part) % 2))
         try:
-            self._write(registers.COMMIT, struct.pack(">HI", len(data), crc32(data)))
+            self.write(registers.COMMIT, struct.pack(">HI", len(data), crc32(data)))
         except Failure as failure:
             # If only the reply was lost, the rig may have moved to its new unit or speed already.
             if not self._holds(settings, failure):
@@ -238,10 +238,14 @@ class Client:
             f"A gateway must follow a change of speed or parity.\n{silence}"
         )
 
-    def _write(self, address: int, data: bytes) -> None:
+    def write(self, address: int, data: bytes, tries: int | None = None) -> None:
+        """Write holding registers. A refusal comes with the rig's own reason, if it has one."""
         try:
-            self.line.write_registers(address, _words(data))
+            head = struct.pack(">BHHB", 16, address, len(data) // 2, len(data))
+            self.line.ask(head + data, tries)
         except Refused as refusal:
+            if refusal.code == ILLEGAL_ADDRESS:  # the rig's reason is then that of an earlier write
+                raise
             reason = self.document(registers.REFUSAL).decode(errors="replace")
             raise Failure(f"{self.address} refused: {reason}") if reason else refusal from None
 

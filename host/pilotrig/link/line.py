@@ -70,8 +70,6 @@ class Line(ModbusClientMixin[ModbusPDU]):
         self.port = port or Port(opener)
         self._has_answered = False
         self._silent_since: float | None = None  # when the last request was given up
-        self._in_doubt = b""  # a request to which a reply may still come
-        self._marker_sizes = itertools.cycle(range(1, 17))
         self._at_most_s = 0.0  # all that a repeated request tells of the round trip
 
     def close(self) -> None:
@@ -104,20 +102,21 @@ class Line(ModbusClientMixin[ModbusPDU]):
             time.sleep(next(pauses))
 
     def _in_step(self, pdu: bytes, waits_s: Sequence[float]) -> bytes:
-        if self._in_doubt:
-            reply, _ = self._insist(self._marker_before(pdu), waits_s)
+        in_doubt, unit = self.port.in_doubt, self.address.unit
+        if unit in in_doubt:
+            reply, _ = self._insist(self._marker_between(in_doubt[unit], pdu), waits_s)
             if reply[0] & 0x80:
                 return reply
-        self._in_doubt = pdu
+        in_doubt[unit] = pdu
         reply, repeated = self._insist(pdu, waits_s)
         if not repeated:
-            self._in_doubt = b""
+            del in_doubt[unit]
         return reply
 
-    def _marker_before(self, pdu: bytes) -> bytes:
+    def _marker_between(self, earlier: bytes, pdu: bytes) -> bytes:
         """Its own late replies do no harm, since they have another function than `pdu`."""
-        taken = int.from_bytes(self._in_doubt[3:5], "big")
-        size = next(size for size in self._marker_sizes if size != taken)
+        taken = int.from_bytes(earlier[3:5], "big")
+        size = next(size for size in self.port.marker_sizes if size != taken)
         return struct.pack(">BHH", 3 if pdu[0] == 4 else 4, 0, size)
 
     def _insist(self, pdu: bytes, waits_s: Sequence[float]) -> tuple[bytes, bool]:
@@ -149,7 +148,8 @@ class Line(ModbusClientMixin[ModbusPDU]):
                     return reply, repeats > 0
         if port.heard_at <= since:  # a router may have forgotten the connection without a word
             port.drop()
-        self._silent_since = time.monotonic()
+        if self._silent_since is not None or len(waits_s) == len(WAITS_S):  # it had every chance
+            self._silent_since = time.monotonic()
         raise NoAnswer(self._explain(cause))
 
     def _round_trip_s(self) -> float:

@@ -5,6 +5,7 @@ port is held for a short while only, so a person's `status` gets through while t
 """
 
 import contextlib
+import itertools
 import threading
 import time
 from collections import deque
@@ -23,6 +24,8 @@ class Port:
     def __init__(self, opener: Callable[[Address], Wire] = open_wire) -> None:
         self.round_trip_s: float | None = None  # near the longest of late; None until measured
         self.heard_at = float("-inf")  # when a rig or the gateway last answered
+        self.in_doubt: dict[int, bytes] = {}  # by unit: a request to which a reply may still come
+        self.marker_sizes = itertools.cycle(range(1, 17))  # see `line`
         self._opener = opener
         self._wire: Wire | None = None
         self._address: Address | None = None  # that the wire speaks to

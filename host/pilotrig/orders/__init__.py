@@ -1,0 +1,1 @@
+"""Orders to a rig from afar: acknowledge, mode, refill, nitrate and note."""

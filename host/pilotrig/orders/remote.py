@@ -1,0 +1,251 @@
+"""Each order takes effect once, however often it is sent.
+
+The rig knows a retry only for ten seconds, which a slow link or an impatient person outlasts. So
+its journal decides: an order that is in there already is not given again.
+"""
+
+import struct
+import time
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import takewhile
+
+from pilotrig.errors import BadInput, Failure
+from pilotrig.link.client import Client
+from pilotrig.link.line import NoAnswer, Refused
+from pilotrig.orders.amounts import is_surprising, parse_amount
+from pilotrig.store.append import decode
+from rigfw.base.text import decimal, did_you_mean, duration
+from rigfw.control.outputs import AUTO, MODES
+from rigfw.journal.records import Record, number_of
+from rigfw.modbus import registers
+from rigfw.modbus.codes import ILLEGAL_ADDRESS
+from rigfw.settings.sections import kind_of, own_name
+from rigfw.settings.table import Number, Settings
+
+RETRY_S = 900  # the same order within this time is a retry
+PAGE = 60  # records that are read at a time, going back
+PAGES = 16  # to find who set the mode: over a week of a drainage rig's journal
+SENDINGS = 4
+JOURNALED_S = 2.5  # by then the rig has written an order to its flash, even on a busy bus
+FULL = 0xFFFF
+LONGEST_NOTE = 200  # characters
+
+
+class Remote:
+    """Each order returns a sentence on what came of it, or raises Failure with the cure."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._info = client.info()
+        self._source = "usb" if client.address.scheme == "usb" else "modbus"
+
+    def acknowledge(self) -> str:
+        if not self._info.unacknowledged:
+            return self._needless("No alarm waits to be acknowledged.")
+        alarms = self._client.status()["alarms"]
+        waiting = [_label(alarm) for alarm in alarms if not alarm["acknowledged"]]
+        self._send(_command("acknowledge", 1), _is_command("acknowledge", ""))
+        active = [_label(alarm) for alarm in self._client.status()["alarms"] if alarm["active"]]
+        rest = f"Still active: {', '.join(active)}." if active else "No alarm is active."
+        return f"Acknowledged: {', '.join(waiting)}. {rest}"
+
+    def set_mode(self, mode: str, force: bool = False) -> str:
+        mode = mode.lower()
+        if mode not in MODES:
+            raise BadInput(f"the modes are {', '.join(MODES)}{did_you_mean(mode, MODES)}")
+        if MODES.index(mode) == self._info.mode:
+            return self._needless(f"The rig is in mode {mode} already.")
+        if self._info.mode != AUTO and not force:
+            self._check_nobody_is_there()
+        self._send(_command("mode", MODES.index(mode)), _is_command("mode", mode))
+        return f"The rig is in mode {mode}."
+
+    def refill(self, doser: str, litres: str | None = None) -> str:
+        """`litres` is what the drum holds now; None is a full drum."""
+        size, relay = self._drum(doser)
+        drum = Number("litres", 0, 0, size / 10, "L", "", 1)
+        if litres and litres.startswith("+"):
+            raise BadInput("give what the drum holds now, not what was added; or nothing for full")
+        tenths = size if litres is None else parse_amount(litres, drum, f"the {doser} drum")
+        shown = f"{decimal(tenths, 1)} L"
+        is_it = _is_command("refill", f"{doser} {shown}")
+        last = self._lately(lambda r: _is_refill_of(doser, r))
+        if last and is_it(last):
+            return self._needless(f"The {doser} drum was set to {shown} {self._ago(last)} already.")
+        self._send(_command("refill", relay, FULL if litres is None else tenths), is_it)
+        return f"The {doser} drum now holds {shown}."
+
+    def enter_nitrate(self, text: str, confirm: Callable[[str], None]) -> str:
+        """`confirm` is given a question if the value is surprising, and raises to stop it."""
+        places = {
+            (s, setting.key): (at, setting) for at, s, setting in registers.tuned(self._settings)
+        }
+        if ("water", "nitrate_mg_l") not in places:
+            raise BadInput("this rig has no [water] section, so it doses by no nitrate value")
+        register, setting = places["water", "nitrate_mg_l"]
+        assert isinstance(setting, Number)
+        value = parse_amount(text, setting, "nitrate")
+        before = self._settings["water"]["nitrate_mg_l"]
+        shown = f"{setting.show(value)} mg N/L"
+        if value != before:
+            if is_surprising(value, before):
+                self._client.line.port.rest()  # the logger may have the port while a person thinks
+                confirm(f"The rig doses for {setting.show(before)} mg N/L. Is {shown} right?")
+            self._send((register, struct.pack(">H", value)), _is_nitrate)
+        elif last := self._lately(_is_nitrate):
+            return f"{shown} was entered {self._ago(last)} already."
+        else:
+            self._send(_command("same_nitrate", 1), _is_nitrate)
+        return f"The rig doses for {shown}, as a fresh result."
+
+    def note(self, text: str) -> str:
+        text = " ".join(text.split())
+        if not text.isprintable():
+            raise BadInput("a note takes only letters, digits and signs that can be printed")
+        data = text.encode()
+        if not 0 < len(text) <= LONGEST_NOTE or len(data) > registers.NOTE_BYTES:
+            raise BadInput(
+                f"a note has 1 to {LONGEST_NOTE} characters, and fewer if many are not ASCII; "
+                "write a long one as two"
+            )
+
+        def is_it(record: Record) -> bool:
+            return record.kind == "note" and record.fields["text"] == text
+
+        if last := self._lately(is_it):
+            return self._needless(f"That note was written {self._ago(last)} already.")
+        self._send((registers.NOTE, data + bytes(len(data) % 2)), is_it)
+        return "The note is in the journal."
+
+    @cached_property
+    def _settings(self) -> Settings:
+        settings = self._client.settings()
+        if not settings:
+            raise Failure(f"{self._client.address} has no settings yet; `push` a rig file to it")
+        return settings
+
+    def _drum(self, doser: str) -> tuple[int, int]:
+        """Its size in tenths of a litre, and its pump's relay."""
+        sections = self._settings.items()
+        dosers = {own_name(name): values for name, values in sections if _has_drum(name)}
+        if doser not in dosers:
+            hint = did_you_mean(doser, dosers) or "."
+            raise BadInput(f"there is no doser {doser}{hint} It has {', '.join(dosers) or 'none'}")
+        if not dosers[doser]["drum_l"]:
+            raise BadInput(f"the {doser} drum has no size; set its drum_l in the rig file first")
+        pump = self._settings[f"output.{doser}"]
+        if pump["module"] or not pump["relay"]:
+            raise Failure(
+                f"the {doser} pump is not on one of the board's own relays, so Modbus cannot "
+                "name it; enter refill at the console"
+            )
+        return dosers[doser]["drum_l"], pump["relay"]
+
+    def _check_nobody_is_there(self) -> None:
+        mode = MODES[self._info.mode]
+        orders = (r for r in self._going_back() if r.fields.get("command") == "mode")
+        last = next(orders, None)
+        if last is None or last.fields["detail"] != mode:
+            evidence = f"the recent journal does not show who set mode {mode}"
+        elif last.fields["source"] not in ("modbus", self._source):
+            evidence = f"mode {mode} was set at the rig itself {self._ago(last)}"
+        else:
+            return
+        raise Failure(
+            f"{evidence}, and someone may be working in the tank. The mode stays. "
+            "Make sure that nobody is, and then add --force"
+        )
+
+    def _going_back(self) -> Iterator[Record]:
+        end = self._info.next_seq
+        for _ in range(PAGES):
+            first = max(self._info.first_seq, end - PAGE)
+            if first >= end:
+                return
+            yield from reversed(self._between(first, end))
+            end = first
+
+    def _between(self, first: int, end: int) -> list[Record]:
+        raws = takewhile(lambda raw: number_of(raw) < end, self._client.records(first))
+        return [decode(raw) for raw in raws]
+
+    def _lately(self, is_it: Callable[[Record], bool]) -> Record | None:
+        """The newest such record, if it is young enough for this order to be a retry of it."""
+        for record in self._going_back():
+            age_s = self._age_s(record)
+            if age_s is None or age_s > RETRY_S:
+                break
+            if is_it(record):
+                return record
+        return None
+
+    def _age_s(self, record: Record) -> int | None:
+        if record.dated and self._info.time:
+            return max(0, self._info.time - record.time)
+        same_run = not record.dated and record.boot == self._info.boot
+        return self._info.uptime_s - record.time if same_run else None
+
+    def _ago(self, record: Record) -> str:
+        age_s = self._age_s(record)
+        return "earlier" if age_s is None else f"{duration(age_s)} ago"
+
+    def _needless(self, why: str) -> str:
+        """A rig that takes no orders says so even now: this write has no effect."""
+        self._client.write(*_command("acknowledge", 0))
+        return why
+
+    def _send(self, write: tuple[int, bytes], is_it: Callable[[Record], bool]) -> None:
+        """Without a reply, only the journal tells whether the order or the reply was lost."""
+        for _ in range(SENDINGS):
+            try:
+                self._client.write(*write, tries=1)
+                return
+            except NoAnswer:
+                if self._has_arrived(is_it):
+                    return
+            except Refused as refusal:
+                if refusal.code != ILLEGAL_ADDRESS:
+                    raise
+                raise Failure(
+                    "the rig's firmware is too old to take this order from afar; "
+                    "give it at the console, or upgrade with `pilotrig flash`"
+                ) from None
+        raise NoAnswer(f"the order did not get through to {self._client.address}; give it again")
+
+    def _has_arrived(self, is_it: Callable[[Record], bool]) -> bool:
+        try:
+            self._client.info()  # an order that is still under way arrives before this does
+            time.sleep(JOURNALED_S)
+            end = self._client.info().next_seq
+            return any(map(is_it, self._between(self._info.next_seq, end)))
+        except NoAnswer as silence:
+            raise NoAnswer(
+                f"the order may or may not have arrived; it is safe to give it again.\n{silence}"
+            ) from None
+
+
+def _command(name: str, *words: int) -> tuple[int, bytes]:
+    return registers.COMMANDS[name][0], struct.pack(f">{len(words)}H", *words)
+
+
+def _is_command(command: str, detail: str) -> Callable[[Record], bool]:
+    return lambda r: (r.fields.get("command"), r.fields.get("detail")) == (command, detail)
+
+
+def _is_refill_of(doser: str, record: Record) -> bool:
+    fields = record.fields
+    return fields.get("command") == "refill" and fields["detail"].partition(" ")[0] == doser
+
+
+def _is_nitrate(record: Record) -> bool:
+    fields = record.fields
+    return fields.get("command") == "nitrate" or fields.get("key") == "water.nitrate_mg_l"
+
+
+def _has_drum(section: str) -> bool:
+    return any(setting.key == "drum_l" for setting in kind_of(section).settings)
+
+
+def _label(alarm: dict[str, str]) -> str:
+    return f"{alarm['name']} {alarm['subject']}".strip()
