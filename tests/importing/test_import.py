@@ -7,10 +7,10 @@ import pytest
 from pilotrig.errors import BadInput
 from pilotrig.importing.importer import import_file
 from pilotrig.importing.options import NO_OPTIONS, ReadOptions
-from pilotrig.store import measurements, rigs
+from pilotrig.store import rigs
 from pilotrig.store.database import open_database
+from tests.support.sheets import shown, stored, when, write
 from tests.support.tools import need_shared, pilotrig
-from tests.tables.sheets import shown, when, write
 
 SHEET = "date,point,NO3-N\n2020-11-03,influent,31.2\n2020-11-03,effluent,<0.5\n"
 BRUSSELS = ReadOptions(timezone="Europe/Brussels")
@@ -23,11 +23,6 @@ def db(tmp_path):
 
 def take(db, content, file="lab.csv", options=NO_OPTIONS, **how):
     return import_file(write(db.parent, content, file), db, options, **how)
-
-
-def stored(db):
-    with open_database(db) as database:
-        return list(measurements.read(database, rigs.find_rig(database).id))
 
 
 def test_the_command_says_what_it_understood(db):

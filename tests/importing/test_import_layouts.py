@@ -11,7 +11,7 @@ from pilotrig.errors import BadInput
 from pilotrig.importing import files
 from pilotrig.importing.options import NO_OPTIONS
 from pilotrig.importing.reader import read_table
-from tests.tables.sheets import read, results, shown, write
+from tests.support.sheets import read, results, shown, write
 
 EXPECTED = [
     ("2020-11-03", "effluent", "no2_n", 1.25),
@@ -97,6 +97,34 @@ Date,NO3-N,NO2-N
 Determinand,Units,LOD,,,,
 Nitrate as N,mg/l,0.5,31.2,6.4,35.8,ND
 Nitrite as N,mg/l,0.05,< 0.050,1.25,0.2,0.4
+""",
+    "a limit beside each result, and a guideline": """Date sampled,,,2020-11-03,,2020-11-03,,\
+2020-11-17,,2020-11-17,
+Sample ID,,,Inlet,,Outlet,,Inlet,,Outlet,
+Parameter,Units,Drinking water limit,Result,RDL,Result,RDL,Result,RDL,Result,RDL
+Nitrate (N),mg/L,11.3,31.2,0.5,6.4,0.5,35.8,0.5,<0.5,0.5
+Nitrite (N),mg/L,0.15,<0.05,0.05,1.25,0.05,0.2,0.05,0.4,0.05
+""",
+    "a printed page for each point": "".join(
+        f"""Site:,North farm,,
+,Client sample ref:,{point},{point}
+,Date sampled:,2020-11-03,2020-11-17
+Determinand,Units,,
+Nitrate as N (w),mg/l,{nitrate}
+Nitrite as N (w),mg/l,{nitrite}
+Prepared by:,,Approved by:,
+"""
+        for point, nitrate, nitrite in (
+            ("In", "31.2,35.8", "<0.05,0.2"),
+            ("Out", "6.4,<0.5", "1.25,0.4"),
+        )
+    ),
+    "the unit in a title": """All results in µg/L as N
+Date,Site,Nitrate,Nitrite
+2020-11-03,Inlet,31200,<50
+2020-11-03,Outlet,6400,1250
+2020-11-17,Inlet,35800,200
+2020-11-17,Outlet,<500,400
 """,
     "dates across the top": """Parameter,2020-11-03,2020-11-17
 Influent NO3-N,31.2,35.8

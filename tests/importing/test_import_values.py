@@ -5,7 +5,7 @@ from datetime import datetime, time
 import pytest
 
 from pilotrig.errors import BadInput
-from tests.tables.sheets import read, results
+from tests.support.sheets import read, results
 
 
 def times(folder, dates, header="Date", **flags):
@@ -42,6 +42,9 @@ def test_the_usual_spellings_of_a_time(tmp_path, spelling):
         ("Year;Month;Day;Hour;Minute", "2020;11;17;9;30"),
         ("Date received;Date sampled;Time sampled", "2020-11-19;2020-11-17;9:30"),
         ("datetime;tz_cd", "2020-11-17 04:30;EST"),
+        ("Year;DOY;Hour", "2020;322;930"),
+        ("Date;Time;UTC offset", "2020-11-17;04:30;-5"),
+        ("Time (Eastern Time)", "2020-11-17 04:30"),
         ("Päivä", "2020-11-17 09:30"),
     ],
 )
@@ -61,6 +64,13 @@ def test_day_and_month_are_never_guessed(tmp_path):
     assert times(tmp_path, dates, date_order="mdy") == ["2020-03-11", "2020-04-11"]
     assert times(tmp_path, dates, "Date (dd/mm/yyyy)") == ["2020-11-03", "2020-11-04"]
     assert times(tmp_path, [*dates, "13/11/2020"])[0] == "2020-11-03"
+
+
+def test_a_log_that_runs_through_midnight_shows_the_order_of_its_dates(tmp_path):
+    logged = ["03/11/2020 23:45", "04/11/2020 00:00"]
+    assert times(tmp_path, logged) == ["2020-11-03 23:45", "2020-11-04"]
+    with pytest.raises(BadInput, match="--date-order"):
+        times(tmp_path, ["03/11/2020 10:00", "04/11/2020 10:00"])
 
 
 def test_a_short_year_may_come_first(tmp_path):
@@ -145,6 +155,8 @@ def test_a_thousand_is_never_guessed(tmp_path):
         ("Water temperature (°F)", "temperature", -12.22),
         ("NO3-N + NO2-N", "NO3-N + NO2-N", 10),
         ("Nitrate (mg/kg)", "Nitrate", 10),
+        ("NO3-N (?g/L)", "no3_n", 0.01),
+        ("Temp (Â°C)", "temperature", 10),
         ("Total P", "Total P", 10),
     ],
 )

@@ -5,8 +5,8 @@ import pytest
 from pilotrig.errors import BadInput
 from pilotrig.importing.inflow import read_inflow
 from pilotrig.importing.options import ReadOptions
+from tests.support.sheets import write
 from tests.support.tools import need_shared
-from tests.tables.sheets import write
 
 HEAD = "time,flow_m3_d,no3_n_mg_l,temp_c\n"
 ROWS = ["2020-11-13,10,30,9\n", "2020-11-14,20,40,8\n", "2020-11-16,5,20,7.5\n"]

@@ -13,8 +13,8 @@ from pilotrig.store import append, rigs
 from pilotrig.store.database import open_database
 from pilotrig.tables import export
 from rigfw.journal.records import frame, pack_fields
+from tests.support.sheets import write
 from tests.support.tools import pilotrig
-from tests.tables.sheets import write
 
 NOON, DAY = 1_604_404_800, 86_400  # 2020-11-03
 NOTE = '=1+1, said "he"'

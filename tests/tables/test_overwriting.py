@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 from tests.support.bench import recipe
+from tests.support.sheets import write
 from tests.support.tools import pilotrig
-from tests.tables.sheets import write
 
 SHEET = "date,point,NO3-N\n2020-11-03,influent,31.2\n"
 EXPORT = "export --db season.db --table measurements --out "

@@ -59,7 +59,7 @@ class Cells:
         role, used = columns.roles[at], at in self._companions.used
         if role == "skip" or (self._long and (used or role in _OF_A_RESULT)):
             return False
-        if used and columns.table.layout == "samples in columns":
+        if (used or role == "kind") and columns.table.layout == "samples in columns":
             return False
         states = (found for each in self._companions.of.values() for found in each.items())
         marks = any(at in found for kind, found in states if kind in ("qualifier", "status"))

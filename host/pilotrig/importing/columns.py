@@ -63,7 +63,8 @@ class Columns:
 
     def readings(self) -> list[int]:
         """The columns of numbers that have no other role."""
-        return [at for at in self.with_role("", "value") if self.holds_numbers(at)]
+        plain = self.with_role("", "value")
+        return [at for at in plain if self.holds_numbers(at) or self.is_known(at)]
 
     def _role(self, at: int) -> str:
         if at in self.table.roles:
@@ -80,7 +81,12 @@ class Columns:
         texts, header = self.texts[at], words(self.headers[at])
         if self.share(at, is_clock) > 0.6 and not _DURATION.search(header):
             return "processed" if role_of(f"{header} time") == "processed" else "clock"
-        if self.share(at, is_zone) > 0.6 and not self.is_known(at):
+        if not (named or self.is_known(at) or split_unit(self.headers[at])[1]) and _are_clocks(
+            texts
+        ):
+            return "clock"
+        signed = self.share(at, lambda text: re.fullmatch(r"\+(0?\d|1[0-4])", text)) == 1
+        if (self.share(at, is_zone) > 0.6 or (signed and len(texts) < 3)) and not self.is_known(at):
             return "zone"
         if self.share(at, has_number) > 0.2 or self.is_known(at):
             return ""
@@ -94,8 +100,12 @@ class Columns:
     def _is_basis(self, at: int, named: str) -> bool:
         """ "N" alone may mean no, and "NO3-N" may be the name of the parameter."""
         bare = [text for text in self.texts[at] if basis_in(text)]
-        if named == "parameter" or all(len(text) == 1 for text in bare):
+        if named == "parameter":
             return False
+        if all(len(text) == 1 for text in bare):
+            return bool(
+                re.search(r"\b(as|als|som|basis|form|expr\w*|speci\w+)\b", words(self.headers[at]))
+            )
         others = (each for each in range(len(self.headers)) if each != at)
         named_elsewhere = any(self.is_known(o) or self._names_parameters(o) for o in others)
         return named_elsewhere and (len(bare) > 1 or not named)
@@ -110,7 +120,7 @@ class Columns:
             return not self.texts[at] or self.share(at, _may_be_unit) > 0
         if named == "point":
             return self.share(at, lambda text: re.fullmatch(r"-?\d+[.,]\d+", text)) < 0.5 or (
-                len(self.texts[at]) < len(self.table.rows)
+                len(self.texts[at]) <= min(30, len(self.table.rows) / 2)
             )
         return named != "zone" or words(self.headers[at]) != "zone"
 
@@ -121,7 +131,7 @@ class Columns:
             for at in self.with_role("", "value")
             if self.roles[at] or known_point(split_unit(self.wordings[at])[0])
         ]
-        wide = any(map(self.is_known, self.readings()))
+        wide = any(self.is_known(at) and self.holds_numbers(at) for at in self.readings())
         ranked = [
             (at in self.flagged, self._names_parameters(at), role == "parameter", len(texts), at)
             for at, (role, texts) in enumerate(zip(self.roles, self.texts, strict=True))
@@ -130,11 +140,13 @@ class Columns:
         ]
         if not ranked or not (values or (max(ranked)[1] and not wide)):
             return
-        self.name_at = max(ranked)[-1]
+        # A photometer names the test "Nitrate" or "COD", and its form "NO3-N" or "O2".
+        forms = [rank for rank in ranked if not rank[0] and self.share(rank[-1], _is_form) >= 0.5]
+        tests = [rank for rank in ranked if rank not in forms and rank[1] >= 0.5]
+        self.name_at = max(tests or ranked)[-1]
         self.values = values or self._only_reading()
-        for *_, at in ranked:  # a photometer names the test "Nitrate", and its form "NO3-N"
-            if self.share(at, basis_in) >= 0.5 and at not in self.flagged:
-                self.roles[at] = "basis"
+        for *_, at in forms:
+            self.roles[at] = "basis"
         self.roles[self.name_at] = "parameter"
         self._check_values()
 
@@ -145,7 +157,7 @@ class Columns:
         return bool(has_values and tag and not self.share(at, known_point))
 
     def _only_reading(self) -> list[int]:
-        readings = self.readings()
+        readings = list(filter(self.holds_numbers, self.readings()))
         with_unit = [at for at in readings if is_clear_unit(self.headers[at])]
         if len(readings) > 1 and len(with_unit) != 1:
             names = [self.headers[at] for at in readings]
@@ -167,6 +179,17 @@ class Columns:
                 f"{unplaced[0]!r} and {unplaced[1]!r} could each hold the results; leave one out, "
                 f'as in --column "{unplaced[1]}=skip"'
             )
+
+
+def _are_clocks(texts: list[str]) -> bool:
+    """Times of day without a colon. A number would not be written 08.30, nor a bottle be 1415."""
+    dotted = all(re.fullmatch(r"([01]\d|2[0-3])(\.[0-5]\d){1,2}", text) for text in texts)
+    run_on = all(re.fullmatch(r"(0[4-9]|1\d|2[0-3])[0-5][05]", text) for text in texts)
+    return (dotted or run_on) and any(text[0] == "0" for text in texts)
+
+
+def _is_form(text: str) -> bool:
+    return bool(basis_in(text)) or words(text) == "o2"
 
 
 def _may_be_unit(text: str) -> bool:

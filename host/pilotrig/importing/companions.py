@@ -49,8 +49,9 @@ class Companions:
         """For a header such as "NO3-N flag", its kind and the column that it names."""
         own = words(self._columns.wordings[at])
         for other in self._readings:
-            name = words(split_unit(self._columns.headers[other])[0])
-            rest = f" {own} ".replace(f" {name} ", " ", 1).strip()
+            texts = self._columns.headers[other], self._columns.wordings[other]
+            names = (words(split_unit(text)[0]) for text in texts)
+            rest = min((f" {own} ".replace(f" {name} ", " ", 1).strip() for name in names), key=len)
             if other != at and rest != own and role_of(rest) in _KINDS:
                 return role_of(rest), other
             if other != at and self._columns.roles[at] in _KINDS and rest != own:

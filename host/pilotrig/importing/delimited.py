@@ -46,10 +46,14 @@ def _plain_cells(head: list[str], separator: str) -> tuple[int, int]:
     kept = (line[:2000] for line in head if not line.startswith("# "))
     rows = csv.reader(kept, delimiter=separator, skipinitialspace=True)
     try:
-        cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
+        cells = [cell.strip() for row in rows if _is_split(row) for cell in row]
     except csv.Error:
         return 0, 0
     return sum(1 for cell in cells if _PLAIN_CELL.fullmatch(cell)), len(cells)
+
+
+def _is_split(row: list[str]) -> bool:
+    return len(row) > 1 and sum(cell.strip().count("\t") for cell in row) < 2
 
 
 def _text_rows(text: Iterator[str], separator: str) -> Iterator[Row]:

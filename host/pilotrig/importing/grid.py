@@ -16,6 +16,7 @@ Progress = Callable[[str, int, int], object]  # what is going on, how much is do
 
 SAVE_AS = "save it as CSV or xlsx"
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\ufeff]")
+_TWICE_ENCODED = re.compile("Â(?=[°µ³²])")  # UTF-8 that was read as cp1252, and saved
 _KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(?=[-+<=\d])(.*)")  # how spreadsheets are told so
 
 
@@ -64,6 +65,7 @@ def gather(rows: Iterable[Row], advance: Callable[[], object]) -> Spool[Row]:
 
 def tidy(text: str) -> str:
     if "  " in text or not (text.isascii() and text.isprintable()):
+        text = _TWICE_ENCODED.sub("", text)
         text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
     text = text.strip()
     kept = _KEPT_AS_TEXT.fullmatch(text)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pilotrig.errors import BadInput
 from pilotrig.importing.account import Account
 from pilotrig.importing.cells import Heading
+from pilotrig.importing.columns import Columns
 from pilotrig.importing.meanings import (
     PARAMETERS,
     Meaning,
@@ -20,16 +21,14 @@ from pilotrig.importing.meanings import (
     with_unit,
 )
 from pilotrig.importing.options import ReadOptions
-from pilotrig.importing.renames import Renames
 from pilotrig.importing.words import take_point, words
 
 
 class Headings:
-    def __init__(
-        self, headers: list[str], renames: Renames, options: ReadOptions, account: Account
-    ) -> None:
-        self._renames, self._options, self._account = renames, options, account
-        self._paired = any(take_point(words(header))[0] == "effluent" for header in headers)
+    def __init__(self, columns: Columns, options: ReadOptions, account: Account) -> None:
+        self._columns, self._renames = columns, columns.renames
+        self._options, self._account = options, account
+        self._paired = any(take_point(words(each))[0] == "effluent" for each in columns.headers)
 
     def shown(self, heading: Heading) -> str:
         return with_unit(with_basis(heading.name, heading.basis), heading.unit)
@@ -43,9 +42,16 @@ class Headings:
         if flag == "skip":
             return flag
         if flag:
-            return self._of_flag(flag, own, heading)
+            return self._with_title_unit(self._of_flag(flag, own, heading))
         own = with_basis(own, heading.basis)
-        return self._with_cell_unit(own, heading) if heading.unit else own
+        return self._with_cell_unit(own, heading) if heading.unit else self._with_title_unit(own)
+
+    def _with_title_unit(self, wording: str) -> str:
+        unit = self._columns.table.unit
+        if not unit or states_unit(wording) or not parameter_in(with_unit(wording, unit)):
+            return wording
+        self._account.note(f"values with no unit are taken as {unit}, as a remark in the file says")
+        return with_unit(wording, unit)
 
     def _of_flag(self, flag: str, own: str, heading: Heading) -> str:
         """A flag may correct the unit in a header, but not what a column says of each value."""
@@ -85,6 +91,17 @@ class Headings:
 
     def meaning(self, heading: Heading, wording: str) -> Meaning:
         meaning = meaning_of(wording, self._options, split_unit(heading.name)[0])
+        if meaning.flag == "--nitrate-as" and self._options.nitrate_as == "no3":
+            self._doubt_the_ion()
+        if (
+            not meaning.known
+            and "%" not in wording
+            and (key := parameter_in(split_unit(wording)[0]))
+        ):
+            self._account.note(
+                f"{self.shown(heading)!r} is kept under its own name, as pilotrig cannot convert "
+                f"{meaning.unit} to the unit of {key}"
+            )
         if not meaning.known and is_nitrate_and_nitrite(wording):
             name = split_unit(heading.name)[0]
             unit = meaning.unit or _unit_in(wording) or "mg/L"
@@ -94,6 +111,15 @@ class Headings:
                 f'{f"{meaning.point} no3_n {unit}".strip()}" --replace'
             )
         return meaning
+
+    def _doubt_the_ion(self) -> None:
+        for at in self._columns.with_role(""):
+            if self._columns.texts[at] == ["N"]:
+                header = self._columns.headers[at]
+                self._account.note(
+                    f"the N under {header!r} is taken to mean no; if it means that the results "
+                    f'are stated as N, give --column "{header}=basis" --replace'
+                )
 
 
 def _unit_in(wording: str) -> str:

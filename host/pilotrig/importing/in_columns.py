@@ -5,7 +5,7 @@ from pilotrig.importing.account import Account
 from pilotrig.importing.dates import DAY_NUMBER, is_clock, is_date
 from pilotrig.importing.grid import Cell, Row, text_of
 from pilotrig.importing.meanings import basis_in, is_clear_unit, is_unit, with_basis, with_unit
-from pilotrig.importing.numbers import is_result
+from pilotrig.importing.numbers import has_number, is_missing, is_result
 from pilotrig.importing.renames import Renames
 from pilotrig.importing.table import (
     TIME_ROLES,
@@ -18,7 +18,7 @@ from pilotrig.importing.table import (
 from pilotrig.importing.words import is_control, known_point
 from pilotrig.importing.zones import is_zone
 
-_BESIDE = ("qualifier", "status", "limit", "unit")  # a column that may follow each sample's own
+_BESIDE = ("qualifier", "status", "limit", "unit", "aside")  # may follow each sample's own
 
 
 def row_of_dates(rows: list[Row], renames: Renames) -> int | None:
@@ -63,29 +63,37 @@ def read_columns(
     head = _Head(rows[:end], dated, renames)
     if not head.samples:
         return None
-    if end < len(rows) and head.point and dates_in(rows[end], renames):
-        following = _Head(rows[end:][: _end(rows[end:], 0, renames)], 0, renames)
-        if not following.point:
+    if end < len(rows) and renames.role(label_of(rows[end])) in (*TIME_ROLES, "point", "sample"):
+        rest = rows[end:]
+        again = row_of_dates(rest, renames)
+        if again is None or (head.point and not _Head(rest[:60], again, renames).point):
             raise _second_table(rows[end])
     head.account_for_the_rest(account)
     return head.first, head.table(), end
 
 
 def _end(rows: list[Row], dated: int, renames: Renames) -> int:
-    """Quality control ends a table, and so do other dates. A printed report repeats its own."""
-    label, measured = renames.role(label_of(rows[dated])), None
-    labels = {label_of(row) for row in rows[:dated]}
-    for at, row in enumerate(rows[dated + 1 :], dated + 1):
-        names = row.filled()
-        control = not has_data(row) and sum(is_control(text_of(name)) for name in names[1:])
-        if measured is not None and (begins_control(row) or control):
+    """Quality control ends a table, and so do other samples. A printed report repeats its own."""
+    head: dict[str, list[Cell]] = {}  # by label
+    measured = None
+    for at, row in enumerate(rows):
+        label, role, rest = label_of(row), renames.role(label_of(row)), row.filled()[1:]
+        if measured is None:
+            head.setdefault(label, row.cells)
+        elif begins_control(row) or (not has_data(row) and any(is_control(str(c)) for c in rest)):
             return at
-        other_dates = dates_in(row, renames) and row.cells != rows[dated].cells
-        if measured is not None and other_dates and renames.role(label_of(row)) == label:
+        elif role in (*TIME_ROLES, "point", "sample") and row.cells != head.get(label, row.cells):
             return measured + 1
-        if any(map(is_result, names[1:])) and label_of(row) not in labels:
-            measured = measured if renames.role(label_of(row)) else at
+        repeated = measured is not None and label in head and not renames.names_parameter(label)
+        if at > dated and not role and not repeated and any(map(is_result, rest)):
+            measured = at if measured is not None or _may_be_measured(rows, at, renames) else None
     return len(rows)
+
+
+def _may_be_measured(rows: list[Row], at: int, renames: Renames) -> bool:
+    """A row of numbers above the title "Parameter" is one of the lab's references."""
+    titled = [n for n, row in enumerate(rows[:60]) if "parameter" in map(renames.role, row.cells)]
+    return not titled or at > titled[0] or renames.names_parameter(label_of(rows[at]))
 
 
 def _second_table(row: Row) -> BadInput:
@@ -115,25 +123,30 @@ class _Head:
         self.point = self._about.get("point")
         self._head = [rows[top], self._dated, *self._about.values()]
         self._measured = self._parameter_rows(below)
+        titled = any(self._roles[at] == "value" for at in self._beside)  # "Result", beside "RDL"
         self.samples = [
             at
             for at in self._beside
-            if self._roles[at] in ("", "value") or self._dates.keys() >= {at}
+            if self._roles[at] == "value" or not (titled or self._roles[at] in _BESIDE)
+            if self._roles[at] in ("", "value") or at in self._dates
             if at >= min(self._dates) or len(self._dates) == 1
-            if any(is_result(row.at(at)) for row in self._measured)
-            if self._roles[at] not in _BESIDE
+            if any(map(has_number if at in self._dates else is_result, self._under(at)))
         ]
         self.first = min(at for at, row in enumerate(rows) if row in self._head)
+
+    def _under(self, at: int) -> list[Cell]:
+        return [row.at(at) for row in self._measured]
 
     def _first(self, role: str, default: int | None = None) -> int | None:
         return self._roles.index(role) if role in self._roles else default
 
     def _find_about(self, top: int) -> None:
         """The rows that give each sample's point, time of day, zone, unit and type."""
-        points = []
+        points: list[tuple[bool, int, int, int]] = []  # the best first
+        over = [at for at in self._beside if at >= min(self._dates) or len(self._dates) == 1]
         for at, row in enumerate(self._rows):
             roles = {self._renames.role(cell) for cell in row.filled()}
-            names = [text_of(row.at(column)) for column in self._beside if row.at(column) != ""]
+            names = [text_of(row.at(column)) for column in over if row.at(column) != ""]
             names = [name for name in names if not self._renames.role(name)]
             if row is self._dated or not names or dates_in(row, self._renames):
                 continue
@@ -147,17 +160,17 @@ class _Head:
                 if "unit" in roles or at < top:
                     self._about.setdefault("unit", row)
             elif any(map(known_point, names)) and not any(map(is_result, names)):
-                points.append((0, at))
+                points.append((False, 0, 0, at))
             elif roles & {"point", "sample"}:
-                points.append((1 if "point" in roles else 2, at))
+                points.append((True, -len(names), "point" not in roles, at))
             elif "kind" in roles or any(map(is_control, names)):
                 self._about.setdefault("kind", row)
-                points += [(3, at)] * (at == top)
+                points += [(True, -len(names), 2, at)] * (at == top)
             elif at == top:
-                points.append((3, at))
+                points.append((True, -len(names), 2, at))
         if points:
-            self._about["point"] = self._rows[min(points)[1]]
-        for _, at in points:
+            self._about["point"] = self._rows[min(points)[-1]]
+        for *_, at in points:
             if any(is_control(text_of(cell)) for cell in self._rows[at].filled()):
                 self._about.setdefault("kind", self._rows[at])
 
@@ -168,7 +181,14 @@ class _Head:
         for row in rows:
             if labels & set(row.cells) and (dates_in(row, self._renames) or not has_data(row)):
                 raise _second_table(row)
-        return [row for row in rows if row.at(self._name_at) != ""]
+        rows = [row for row in rows if row.at(self._name_at) != ""]
+        while (
+            rows
+            and not has_data(rows[-1])
+            and not self._renames.names_parameter(label_of(rows[-1]))
+        ):
+            rows.pop()  # the notes and signatures at its foot
+        return rows
 
     def _described_by(self, role: str) -> int | None:
         """The column of the parameters' units or bases, which needs no header."""
@@ -180,7 +200,9 @@ class _Head:
             if role == "basis" and any(basis_in(text) and len(text) > 1 for text in texts):
                 return at
         if role == "unit" and "unit" not in self._roles:
+            others = [at for at in others if at not in self._dates]
             texts_at = ((at, text_of(row.at(at))) for at in others for row in self._measured)
+            texts_at = (each for each in texts_at if not is_missing(each[1]))
             return next(
                 (at for at, text in texts_at if is_unit(text) and not self._roles[at]), None
             )
@@ -205,10 +227,10 @@ class _Head:
             headers.append(label_of(row) if role == "time" else role.capitalize())
         qualifiers = {at: self._qualifier_of(at) for at in self.samples}
         qualified = any(at is not None for at in qualifiers.values())
-        limits = {}
+        limits, limit_at = {}, self._first("limit") if self._roles.count("limit") == 1 else None
         for row in self._measured:
             name = text_of(row.at(self._name_at))
-            limits[len(headers)] = row.at(self._first("limit"))
+            limits[len(headers)] = row.at(limit_at)
             header = with_unit(name, text_of(row.at(unit_at)))
             headers.append(with_basis(header, text_of(row.at(basis_at))))
             headers += [f"{name} qualifier"] * qualified

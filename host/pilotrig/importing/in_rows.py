@@ -21,8 +21,8 @@ from pilotrig.importing.table import (
     label_of,
     section_of,
 )
-from pilotrig.importing.words import is_summary, known_point, role_of
-from pilotrig.importing.zones import zone_stated_in
+from pilotrig.importing.words import is_summary, known_point, role_of, stated_order
+from pilotrig.importing.zones import is_zone, zone_stated_in
 
 MOST_HEAD_ROWS = 4
 
@@ -51,7 +51,7 @@ def read_rows(
     body = _Body(sheet, head, above, dated_at, renames, account)
     end = body.read(end)
     table = Table(_headers(head, body.width, renames), body.rows, limits=body.limits)
-    table.width = body.longest if sheet.separator else 0
+    table.width = body.longest if sheet.separator and not renames.instrument.adds_columns else 0
     if body.rows and title and (body.sections or known_point(title)) and not grouped:
         table.sections[body.rows[0].place] = title
     table.sections |= body.sections
@@ -154,12 +154,13 @@ class _Body:
         self.rows.append(row)
 
     def _widen(self, row: Row) -> None:
-        if not self._sheet.separator:
+        if not self._sheet.separator or self._renames.instrument.adds_columns:
             self.width = max(self.width, len(row.cells))
         elif any(row.cells[self.width :]):
             raise BadInput(
                 f"{row.place} has {len(row.cells)} cells, and the header has {self.width}; "
-                f"put quotes around any value that holds a {self._sheet.separator!r}"
+                f"put quotes around any value that holds a {self._sheet.separator!r}, "
+                "or give the further columns a name in the header"
             )
         self.longest = min(self.width, len(row.cells))
 
@@ -206,13 +207,14 @@ def _headers(head: list[Row], width: int, renames: Renames) -> list[str]:
             groups[level] = text or (groups[level] if any(own[level + 1 :]) else "")
         header = " ".join(group for group in groups if group)
         if role and (role == own[0] or renames.role(role) not in _BESIDE_A_VALUE):
-            header = role
+            hints = (text for text in own if text != role and (is_zone(text) or stated_order(text)))
+            header = " ".join([role, *hints])
         elif role and renames.role(role) == "value":
             header = header.removesuffix(role).strip() or role
         groups = [""] * len(names) if role and role == own[0] else groups
         for row in units:
             unit = text_of(row.at(column))
-            header = with_unit(header, unit) if header or not renames.role(unit) else unit
+            header = with_unit(header, unit) if header else unit
         headers.append(header)
     return headers
 

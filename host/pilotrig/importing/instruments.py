@@ -20,7 +20,9 @@ class Instrument:
     headers: dict[str, str] = field(default_factory=dict)
     bad: dict[str, str] = field(default_factory=dict)
     zones: dict[str, str] = field(default_factory=dict)
+    error_codes: list[float] = field(default_factory=list)
     date_order: str = ""
+    adds_columns: bool = False
 
     def skips(self, row: Row) -> bool:
         return any(_matches(pattern, line_of(row)) for pattern in self.skip)
@@ -29,7 +31,8 @@ class Instrument:
         return bool(self.units and _matches(self.units, line_of(row)))
 
     def wording(self, header: str) -> str:
-        return _looked_up(self.headers, header) or header
+        spellings = header, header.replace(" ", "_")
+        return next(filter(None, (_looked_up(self.headers, each) for each in spellings)), header)
 
     def zone(self, name: str) -> str:
         return _looked_up(self.zones, name) or name

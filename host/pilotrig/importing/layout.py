@@ -1,5 +1,6 @@
 """Finding the tables in a sheet, past titles and remarks, and accounting for the rest of it."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 
@@ -24,7 +25,13 @@ from pilotrig.importing.words import is_control_title
 from pilotrig.importing.zones import zone_stated_in
 
 SEARCH_ROWS = 2000  # for the next header
+FOOT_ROWS = 5  # at the end of a table, for a remark on its unit
 OUTSIDE = "outside any table of dated samples"
+
+_UNIT_STATEMENT = re.compile(
+    r"(?i)\b((results|values|concentrations)( \w+){0,2} in|^units?[\t:=])\W{0,2}"
+    r"(?P<unit>(([mµμu]g|[mµμu]mol)( ?N)?/l|ppb|ppm)( as (N|NO3)\b)?)"
+)
 
 Found = tuple[int, Table, int]  # a table, between the index of its first row and that of the next
 
@@ -39,8 +46,10 @@ def find_tables(sheet: Sheet, renames: Renames, account: Account) -> list[Table]
     while start < len(sheet.rows) and (found := _next_table(sheet, start, renames, account)):
         first, table, end = found
         above = sheet.rows[start:first]
-        _leave_out_between(above, account)
+        _leave_out_between((row for row in above if row.place != table.dated_by), account)
         zone = table.zone = next(_zones(above), zone)
+        foot = sheet.rows[max(first, end - FOOT_ROWS) : end]
+        table.unit = _unit_stated_in([*reversed(above), *sheet.rows[first : first + 3], *foot])
         if any(map(begins_control, sheet.rows[max(start, first - 2) : first + 1])):
             _leave_out(sheet.rows[first:end], CONTROL, account)
         else:
@@ -53,9 +62,16 @@ def find_tables(sheet: Sheet, renames: Renames, account: Account) -> list[Table]
     return tables
 
 
+def _unit_stated_in(rows: list[Row]) -> str:
+    """As in "All results in µg/L as N"."""
+    found = (_UNIT_STATEMENT.search(line_of(row)) for row in rows if len(row.filled()) <= 2)
+    return next((each["unit"] for each in found if each), "")
+
+
 def _zones(rows: Sequence[Row]) -> Iterator[tuple[str, str]]:
     """The zones that some rows state, from the last to the first."""
-    stated = ((zone_stated_in(line_of(row)), row.place) for row in reversed(rows))
+    short = (row for row in reversed(rows) if len(row.filled()) <= 3)
+    stated = ((zone_stated_in(line_of(row)), row.place) for row in short)
     return (each for each in stated if each[0])
 
 
@@ -142,7 +158,7 @@ def _dated_above(
             table.rows = [Row(each.place, [dates[0], *each.cells]) for each in table.rows]
             table.limits = {at + 1: limit for at, limit in table.limits.items()}
             table.headers.insert(0, text_of(rows[dated].filled()[0]))
-            table.roles[0] = "sampled"
+            table.roles[0], table.dated_by = "sampled", rows[dated].place
             renames.meaning(table.headers[0])
             return first, table, end
     return None

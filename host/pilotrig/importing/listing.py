@@ -29,20 +29,29 @@ def withdraw(db: Path, number: int, name: str | None = None) -> dict[str, Any]:
 
 
 def _listed(database: Database, name: str | None) -> list[dict[str, Any]]:
-    return [
-        {
-            "import": each.number,
-            "rig": each.rig,
-            "file": each.source.file,
-            "part": each.source.part,
-            "sha256": each.source.digest or None,
-            "imported": None if each.time is None else iso(each.time),
-            "values": each.values,
-            "first": iso(each.first),
-            "last": iso(each.last),
-        }
-        for each in imports.listed(database, rigs.find_rig(database, name).id if name else None)
+    found = imports.listed(database, rigs.find_rig(database, name).id if name else None)
+    return list(filter(None, (_described(database, each) for each in found)))
+
+
+def _described(database: Database, each: imports.Import) -> dict[str, Any] | None:
+    """None if later files have replaced all its values."""
+    parts = [
+        p for p in imports.select(database, "count(*), min(time), max(time)", each.runs) if p[0]
     ]
+    if not parts:
+        return None
+    counts, firsts, lasts = zip(*parts, strict=True)
+    return {
+        "import": each.number,
+        "rig": each.rig,
+        "file": each.source.file,
+        "part": each.source.part,
+        "sha256": each.source.digest or None,
+        "imported": None if each.time is None else iso(each.time),
+        "values": sum(counts),
+        "first": iso(min(firsts)),
+        "last": iso(max(lasts)),
+    }
 
 
 def lines(found: list[dict[str, Any]]) -> Iterator[str]:

@@ -30,7 +30,7 @@ class Parameter:
 _PARAMETERS = {
     "no3_n": Parameter("no3|nitra+t(e|es|o|os)?", ion="no3", element_g_mol=N_G_MOL),
     "no2_n": Parameter("no2|nitrie?t+(e|es|o|os)?", ion="no2", element_g_mol=N_G_MOL),
-    "nh4_n": Parameter("nh[34]|(total )?ammoni(um|a|acal)( and ammonium)?", ion="nh4",
+    "nh4_n": Parameter("nh[34]|(total )?ammoni(um|a|acal)( and ammonium| total)?", ion="nh4",
                        element_g_mol=N_G_MOL),
     "po4_p": Parameter("(o )?po4|srp|(ortho? ?)?(phosphate?s?|fosfa+t)", ion="po4",
                        element_g_mol=P_G_MOL),
@@ -38,8 +38,8 @@ _PARAMETERS = {
                          "gesamtstickstoff", element_g_mol=N_G_MOL),
     "cod": Parameter("cod( ?cr)?|(total )?chemical oxygen demand|total cod|csb|czv|kof|dco|dqo"),
     "total_c": Parameter("tc|total (c|carbon)"),
-    "oxygen": Parameter("(dissolved |diss )?(oxygen|o2)( dissolved)?|[olrh]?do|d o|sauerstoff|"
-                        "zuurstof|oksygen"),
+    "oxygen": Parameter("(dissolved |diss )?(oxygen|o2)( dissolved)?|"
+                        "([olrh]|rugged |optical )?do|d o|sauerstoff|zuurstof|oksygen"),
     "ph": Parameter("ph( value| wert)?( ph)?( (std |standard )?units?| s ?u| none)?", ""),
     "temperature": Parameter("(water ?|wasser|w)?temp(eratu+re?|eratura)?( water)?|t water", "°C"),
     "flow": Parameter("(water |drain(age)? |tile |stream ?)?(flow( ?rate)?|discharge)|debiet|debit|"
@@ -58,7 +58,9 @@ _CONCENTRATION = re.compile(
     r"(?P<per>l|litre|liter|dm ?3|m ?3)(?: ?1)?|ppm)\b"
 )
 _SPELLINGS = {  # of units and names, after `words`
-    r"\bppb\b": "ug l",
+    r"\bppb\b|\bng ml\b": "ug l",
+    r"\b([mu]g) ?([np]?)l\b": r"\1 \2 l",
+    r"\b([mu]g) +l\b(?=.* \1 +(\w+ )?l\b)": "",  # in a logger's name for it, and in its unit
     r"(?<=.)\b([mu])m\b(?! (d|day|h|hr|hour|min|s|sec|per)\b)": r"\1mol l",
     r"\bmilligrams?\b": "mg",
     r"\bmicrograms?\b": "ug",
@@ -93,6 +95,8 @@ _UNIT = re.compile(
     r"ohm.*|(ph |std )?units?|su|volts?|met(er|re)s|feet|ft"
 )
 _DECORATION = re.compile(r" ?\(LGR S/N.*\)| #\d+$")  # HOBO's serial numbers; a repeated header
+_IN_WATER = re.compile(r" \((w|aq)\)")
+_LOST_MICRO = re.compile(r"[?\ufffd]+(?=(g|mol) ?(N ?)?/|M\b)")  # µ, after a wrong code page
 
 
 @dataclass(frozen=True)
@@ -150,7 +154,7 @@ def with_basis(header: str, cell: str) -> str:
         return header
     if words(cell) in ("ion", "as ion"):
         cell = PARAMETERS[key].ion
-    if not basis_in(cell) and parameter_in(cell) == key:  # it only names the parameter again
+    if not basis_in(cell) and not words(cell).startswith("as "):  # such as "dissolved"
         return header
     basis = basis_in(cell) or cell
     if f" {_plain(basis)} " in f" {_plain(header)} ":
@@ -199,7 +203,8 @@ def is_nitrate_and_nitrite(header: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _plain(header: str) -> str:
-    plain = " ".join(_FLOW_NAMES.get(w, w) for w in words(_DECORATION.sub("", header)).split())
+    header = _LOST_MICRO.sub("u", _IN_WATER.sub("", _DECORATION.sub("", header)))
+    plain = " ".join(_FLOW_NAMES.get(word, word) for word in words(header).split())
     for spelling, usual in _SPELLINGS.items():
         plain = re.sub(spelling, usual, plain)
     return " ".join(plain.split())

@@ -18,7 +18,7 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _LIMIT = r"(lo[dqr]|[mp]?[dq]l|m?rl|bg|n?w?g|lq|ld|rg)"
 _BELOW = re.compile(
-    rf"<?(nd|nn|b[dqr]l|bl[dq]|blo[dq]|bmdl)|<{_LIMIT}|no[nt]-?detect(ed)?|"
+    rf"<?(nd|nn|bd|b[dqr]l|bl[dq]|blo[dq]|bmdl)|<{_LIMIT}|no[nt]-?detect(ed)?|"
     rf"(below|<)({_LIMIT}|(detection|reporting|quantification)?limit|detection)"
 )
 _NUMBER = r"\d[\d.,]*(?:e[-+]?\d+)?|[.,]\d+"

@@ -170,7 +170,7 @@ class Reader:
         self, samples: Samples, cells: Cells, columns: Columns, separator: str
     ) -> dict[Heading, Values | None]:
         """How each column writes its numbers must be known before the first is read."""
-        headings = Headings(columns.headers, self._renames, self._options, self.account)
+        headings = Headings(columns, self._options, self.account)
         series: dict[Heading, Values | None] = {}
         for block in samples.blocks(ranged=not self._only):
             for run in cells.runs(block):
@@ -202,7 +202,9 @@ class Reader:
                 return None
         meaning = headings.meaning(heading, wording)
         self._meanings.add(meaning)
-        return Values(headings.shown(heading), meaning, wording, self._options)
+        values = Values(headings.shown(heading), meaning, wording, self._options)
+        values.error_codes = self._renames.instrument.error_codes
+        return values
 
     def _results(
         self, block: Block, run: Run, series: Values, read: Callable[..., Value]

@@ -20,6 +20,7 @@ from pilotrig.importing.words import (
     is_control_title,
     known_point,
     may_be_control,
+    take_point,
     words,
 )
 from pilotrig.importing.zones import day_range
@@ -52,6 +53,7 @@ class Samples:
         self._when = TimeColumns(columns)
         columns.find_parameter_column()
         self._start = columns.table.rows[:BLOCK]
+        self._of_samples = columns.with_role("sample")
         self._point_at = self._point_columns()
         self._control_in = self._control_columns()
         self._times = Times(columns, self._when, options, account)
@@ -134,6 +136,8 @@ class Samples:
             role, texts = columns.roles[at], columns.texts[at]
             if at == columns.name_at or at in columns.values or not texts or columns.is_known(at):
                 continue
+            if at in columns.flagged and role not in ("point", "sample"):
+                continue
             names = [text for text in texts[:200] if not may_be_control(text)]
             known = sum(1 for name in names if known_point(name))
             labels = role in ("point", "sample") or columns.share(at, has_number) < 0.5
@@ -148,7 +152,7 @@ class Samples:
         chosen = [min(ranked)[-1]] if ranked else []
         for *_, at in sorted(ranked)[1:]:  # a farm, and a plot on it
             if columns.roles[at] == "point" and self._splits(chosen, at):
-                chosen.insert(0, at)
+                chosen = sorted([*chosen, at])
         for at in chosen:
             columns.roles[at] = "where"
         return chosen
@@ -183,7 +187,7 @@ class Samples:
             found[at] = True
         for at in columns.with_role("", "remark", "aside", "status", "qualifier"):
             if columns.share(at, has_number) < 0.5 and any(map(_says_control, columns.texts[at])):
-                found[at] = columns.roles[at] == "" and len(columns.texts[at]) < 20
+                found[at] = columns.roles[at] == "" and len(columns.texts[at]) < 20  # of types
         return found
 
     def _is_control(self, row: Row, point: str) -> bool:
@@ -192,14 +196,15 @@ class Samples:
             text = point if role == "where" else text_of(row.at(at))
             if not text or words(text) in self._wanted:
                 continue
-            if role in ("where", "point"):  # a site may well be called MS or EB
-                found = is_control(text) or (may_be_control(text) and len(words(text).split()) > 1)
-            elif role == "kind":
-                found = may_be_control(text) or words(text) in ("dup", "duplicate", "control")
-            elif role == "sample":
+            if role in ("where", "point") and at not in self._of_samples:
+                at_known_point = take_point(words(text))[0]  # MS-1 may be a monitoring station
+                found = is_control(text) or bool(at_known_point and may_be_control(text))
+            elif at in self._of_samples:
                 found = may_be_control(text)
+            elif short:
+                found = may_be_control(text) or words(text) in ("dup", "duplicate", "fd", "ld")
             else:
-                found = _says_control(text) or (short and may_be_control(text))
+                found = _says_control(text)
             if found:
                 return True
         return False

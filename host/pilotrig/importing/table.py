@@ -28,6 +28,8 @@ class Table:
     roles: dict[int, str] = field(default_factory=dict)  # of the columns that the layout settles
     sections: dict[str, str] = field(default_factory=dict)  # a point, by the place where it begins
     zone: tuple[str, str] = ("", "")  # as a line above the table names it, and that line's place
+    unit: str = ""  # as such a line gives it for all results
+    dated_by: str = ""  # the place of the title that has its one date
     width: int = 0  # of a text file's whole rows
 
     def __post_init__(self) -> None:

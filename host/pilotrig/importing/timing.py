@@ -1,7 +1,9 @@
 """When each row of a table was sampled."""
 
+import re
 from array import array
 from collections import Counter
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 
@@ -16,7 +18,7 @@ from pilotrig.importing.numbers import is_missing
 from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.table import TIME_ROLES
 from pilotrig.importing.words import role_of, stated_order, words
-from pilotrig.importing.zones import IN_HEADER, zone_of_flag
+from pilotrig.importing.zones import IN_HEADER, zone_in_words, zone_of_flag
 
 DAY_S = 86_400
 NO_CLOCK = -1
@@ -39,6 +41,8 @@ class TimeColumns:
             roles[bare[-1]] = "clock"
         if not named and all(part in roles for part in _PARTS):
             self.date = [roles.index(part) for part in _PARTS]
+        elif not named and "year" in roles and "day of year" in roles:
+            self.date = [roles.index("year"), roles.index("day of year")]
         else:
             self.date = [self._choose_date(named)]
         self.clock = [] if self._has_clocks(self.date[0]) else self._choose_clock()
@@ -119,6 +123,7 @@ class TimeColumns:
             text = text_of(dated.at(self.date[0]))
         else:
             text = "-".join(text_of(dated.at(at)).removesuffix(".0") for at in self.date)
+            text = _of_day_number(text) if len(self.date) == 2 else text
         if self.clock and (clock := self._clock_of(row if self.has_clock(row) else dated)):
             day, midnight = split_moment(text) if ":" in text else (text, "")
             zone = (read_clock(midnight) or (0, ""))[1]
@@ -255,7 +260,9 @@ class Times:
 
     def _default_zone(self, place: str, others_have_one: bool) -> tzinfo:
         in_header = IN_HEADER.search(self._where.header)
-        name, where = (in_header[0], "the header") if in_header else self._stated
+        bracketed = re.findall(r"[(\[]([^)\]]+)", self._where.header)
+        names = [in_header[0]] if in_header else [t for t in bracketed if zone_in_words(words(t))]
+        name, where = (names[0], "the header") if names else self._stated
         if name:
             zone = self._clocks.named(name, where, set())
             self._account.note(f"times are read as {zone}, as {where} says {name!r}")
@@ -286,6 +293,14 @@ class Times:
         exact = dates.to_unix(moments, series, list(map(self.place, rows)), UTC, rising)
         for row, time in zip(rows, exact, strict=True):
             self.times[row] = time
+
+
+def _of_day_number(text: str) -> str:
+    """2024-32 is the first of February. What is no such day stays, to be refused as a date."""
+    with suppress(ValueError):
+        day = datetime.strptime(text, "%Y-%j")
+        return f"{day:%Y-%m-%d}" if text.startswith(str(day.year)) else text
+    return text
 
 
 def _offset_all_day(midnight: datetime, zone: tzinfo) -> int | None:

@@ -1,7 +1,7 @@
 """The cells under one heading, as checked numbers in the standard unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pilotrig.errors import BadInput
@@ -42,6 +42,7 @@ class Values:
         self._wording, self._options = wording, options
         self._parameter = PARAMETERS.get(meaning.parameter)
         self.shapes: set[Cell] = set()
+        self.error_codes: Sequence[float] = ()  # of the instrument
         self._mark: str | None = None
         self._numeric = self._codes = False
 
@@ -139,7 +140,8 @@ class Values:
 
     def _checked(self, number: float, meaning: Meaning) -> Value:
         value, name = meaning.convert(number), meaning.parameter
-        if is_error_code(name, number) or quality_of(name, value) != GOOD:
+        code = is_error_code(name, number) or number in self.error_codes
+        if code or quality_of(name, value) != GOOD:
             return Value(
                 value,
                 quality=IMPOSSIBLE,

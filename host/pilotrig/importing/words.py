@@ -13,7 +13,8 @@ _PROCESSING = (
 )
 _WHEN = (
     r"(date|datum|dato|fecha|time|tid|tijd|zeit)( ?(and )?(time|zeit|uhrzeit|tijd|tid|heure))?|"
-    r"time ?stamp|zeitstempel|zeitpunkt|tidspunkt|tijdstip|uhrzeit|heure|hora|klokkeslett"
+    r"time ?stamp|zeitstempel|zeitpunkt|tidspunkt|tijdstip|uhrzeit|heure|hora|klokkeslett|"
+    r"kl(okke|ockan)?|tidpunkt|clock|hhmm(ss)?|aika|kellonaika|ora"
 )
 _PLACES = (
     r"point|location|site|station|place|plot|well|drain|(bio)?reactor|"
@@ -32,9 +33,11 @@ _ROLES = {
     "year": r"year|yyyy|yr|jahr|jaar|ar|annee",
     "month": r"month|mo|mon|monat|maand|ma?ned|mois",
     "day": r"day|dd|tag|dag|jour",
+    "day of year": r"doy|day of( the)? year|j(ulian )?day",
     "hour": r"hour|hr|hh|stunde|uur",
     "minute": r"minute",
-    "zone": r"(time ?)?zone|tz( cd)?|(utc|gmt) offset|zeitzone|tijdzone",
+    "zone": r"(time ?)?zone|tz( cd)?|(utc|gmt|tz) offset( h| hours)?|"
+    r"offset (from|to) (utc|gmt)|zeitzone|tijdzone",
     "point": rf"(sampl(e|ing) ?|monitoring ?|measuring ?)?({_PLACES})"
     r"( ?(name|id|identifier|code|no|nr|number))?",
     "sample": r"(client |customer |your |field )?sample( ?(name|id|ref|reference|description))?|"
@@ -50,8 +53,10 @@ _ROLES = {
     "qualifier": r"(result |lab )?(qualifier|qual|operator|sign|prefix)s?|flags?|below limit|"
     r"censored|detected|detect flag|remark code",
     "status": r"(data |opc ?|tag ?)?quality( code| flag)?|status|validity|qc flag",
-    "limit": r"lo[dqr]|mdl|rl|pql|(detection|reporting|quantification) limit|limit of \w+",
-    "aside": r"method( \w+)?|sop|accred\w*|uncertainty|cas( no)?|limit|guideline|standard|"
+    "limit": r"lo[dqr]|[mr]?dl|m?rl|pql|limit of \w+|"
+    r"(method |lowest |reporting )?(detection|reporting|quantification) limit",
+    "aside": r"method( \w+)?|sop|accred\w*|(\w+ )?uncertainty( %)?|cas( no)?|standard|"
+    r"(\w+ ){0,3}(limit|guideline|criteri\w+|mcl|grenzwert)( value)?|"
     r"mean|average|min|max|dilution( factor)?|(% )?recovery( %)?|rpd",
     "remark": r"comments?|notes?|remarks?|merknad|bemerkung|opmerking(en)?",
     "skip": r"skip",
@@ -68,11 +73,12 @@ _POINT = re.compile(
     r"\b(?:" + "".join(f"(?P<{n}>{p})|" for n, p in _POINTS.items()) + r"tank ?(?P<tank>\d))\b"
 )
 _DATE_HINT = re.compile(
-    r"\b(dd?|m{1,3}|y{1,4})([-/.])(dd?|m{1,3})[-/.](dd?|y{1,4})\b|\bhh?:mm(:ss)?( ?(tt|am/pm))?"
+    r"\b([dt]{1,2}|m{1,3}|y{1,4}|j{4})([-/.])(dd?|m{1,3})[-/.](dd?|y{1,4}|j{2,4})\b|"
+    r"\b(hh?|uu):mm(:ss)?( ?(tt|am/pm))?"
 )
 # Quality control. The short forms could be the name of a site or a method, so they count for less.
 _CONTROL = (
-    r"blanks?|blanc[os]?|blind(wert|probe|prøve)?|blank(prøve|prov)|spike[ds]?|fortified|"
+    r"blanks?|blanc[os]?|aufgestockt|blind(wert|probe|prøve)?|blank(prøve|prov)|spike[ds]?|fortified|"
     r"(lab(oratory)?|matrix) (control|dup(licate)?|replicate)|control (sample|standard)|"
     r"(check|calibration|reference) (standard|std|check|material|verification)|quality control|"
     r"surrogates?|lcsd?|lfb|lfm|lrb|msd|[ic]c[vb]|[cs]rm|kontrollstandard"
@@ -111,6 +117,7 @@ def role_of(header: str) -> str:
     header = re.sub(r" #\d+$", "", header)  # a header that is there twice
     header = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", header)  # SampleDate
     plain = words(_DATE_HINT.sub("", fold(IN_HEADER.sub("", header))))
+    plain = words(header) if plain.startswith("offset") else plain
     bare = words(re.sub(r"[(\[].*", "", header))  # Result (mg/L)
     for role, pattern in _ROLES.items():
         if re.fullmatch(pattern, bare if role in ("value", "limit") else plain):
@@ -126,7 +133,7 @@ def stated_order(header: str, date: str = "") -> str | None:
     hint = _DATE_HINT.search(fold(header))
     if not hint or not hint[1] or (date and hint[2] not in date):
         return None
-    order = hint[1][0] + hint[3][0] + hint[4][0]
+    order = (hint[1][0] + hint[3][0] + hint[4][0]).replace("t", "d").replace("j", "y")
     return order if order in ("dmy", "mdy", "ymd") else None
 
 

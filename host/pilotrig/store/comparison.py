@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pilotrig.errors import Failure
 from pilotrig.store import imports
 from pilotrig.store.database import Database
-from pilotrig.store.imports import HELD, Import
+from pilotrig.store.imports import Import, Runs, without
 from pilotrig.store.incoming import AS_MEASUREMENT, DAY_S, RESULTS, Incoming
 from pilotrig.store.measurements import COLUMNS, Measurement, from_row, trim_holdings
 from pilotrig.store.schema import WHOLE
@@ -45,6 +45,7 @@ class Comparison:
         )
         self.repeated: int = database.value("SELECT count(*) FROM same")
         self.added = incoming.count - self.repeated
+        self._repeated_runs = self._runs_of_repeated()
         if self.added:
             run(
                 f"INSERT OR IGNORE INTO clashes SELECT m.id, r.id {_SLOTS} AND {_UNMATCHED}"
@@ -62,11 +63,11 @@ class Comparison:
 
     def unmatched(self, earlier: Import) -> int:
         """How many of an import's values the file does not have, and would stay as it is."""
-        sql = (
-            f"SELECT count(*) FROM {HELD} WHERE holdings.import_id = ? AND {_UNMATCHED}"
-            " AND m.id NOT IN outdated"
-        )
-        return int(self._database.value(sql, earlier.number))
+        found = imports.select(self._database, "total(id NOT IN outdated)", self._lacked(earlier))
+        return sum(int(count) for (count,) in found)
+
+    def _lacked(self, earlier: Import) -> Runs:
+        return without(earlier.runs, self._repeated_runs)
 
     def replace(self, others: list[Likeness]) -> list[Import]:
         """Mark what the file contradicts, and all that its earlier versions brought, to go."""
@@ -78,15 +79,12 @@ class Comparison:
         self._replaced = [
             each
             for each in self.earlier
-            if any(each == version or self._grew_into(each, version) for version in versions)
+            if each in versions or any(self._grew_into(each, version) for version in versions)
         ]
-        numbers = ", ".join(str(each.number) for each in self._replaced)
-        self._database.run(
-            "WITH others AS MATERIALIZED"
-            f" (SELECT * FROM holdings WHERE import_id NOT IN ({numbers}))"
-            f" INSERT OR IGNORE INTO outdated SELECT m.id FROM {HELD}"
-            f" WHERE holdings.import_id IN ({numbers}) AND {_UNMATCHED}"
-            " AND NOT EXISTS (SELECT 1 FROM others WHERE m.id BETWEEN first_id AND last_id)"
+        kept = [run for each in self.earlier if each not in self._replaced for run in each.runs]
+        self._database.run_many(
+            "INSERT OR IGNORE INTO outdated SELECT id FROM measurements WHERE id BETWEEN ? AND ?",
+            [run for each in self._replaced for run in without(self._lacked(each), kept)],
         )
         self._replaced += [e for e in self.earlier if e.time is None and self._is_covered(e)]
         return self._replaced
@@ -98,19 +96,14 @@ class Comparison:
         """A sheet that is imported each week has many versions, each within the next."""
         if earlier.source.file != version.source.file or earlier.time is None:
             return False
-        sql = (
-            "SELECT count(*) FROM holdings AS a CROSS JOIN holdings AS b CROSS JOIN measurements"
-            " ON id BETWEEN max(a.first_id, b.first_id) AND min(a.last_id, b.last_id)"
-            " WHERE a.import_id = ? AND b.import_id = ?"
-        )
-        return bool(self._database.value(sql, earlier.number, version.number) == earlier.values)
+        return not imports.count(self._database, without(earlier.runs, version.runs))
 
     def _outdate_shared_samples(self, likeness: Likeness) -> None:
         """Release 0.1 kept only the name, so one of its imports may be many weeks' files."""
         tomorrow = time.time() + DAY_S
-        sql = f"SELECT m.id, {COLUMNS} FROM {HELD} WHERE holdings.import_id = ? AND {_UNMATCHED}"
         ids = []
-        for id, *row in self._database.rows(sql, likeness.earlier.number):
+        lacked = self._lacked(likeness.earlier)
+        for id, *row in imports.select(self._database, f"id, {COLUMNS}", lacked):
             stored = from_row(row)
             if likeness.share and (stored.point, stored.parameter) in likeness.shared_series:
                 misdated = stored.time > max(tomorrow, self._incoming.last)
@@ -129,9 +122,10 @@ class Comparison:
         """Returns the number of the import. Readers see none of it until the last step."""
         database, incoming = self._database, self._incoming
         again = [each for each in self.earlier if each.source == incoming.source]
-        if again and again[-1].values == self.repeated and not (self.added or self._replaced):
+        if again and not (
+            self.added or self._replaced or without(self._repeated_runs, again[-1].runs)
+        ):
             return again[-1].number
-        runs = self._runs_of_repeated()
         with self._step():
             number = imports.begin(database, self._rig_id, incoming.source)
         for done in range(0, incoming.count if self.added else 0, imports.STEP):
@@ -140,7 +134,7 @@ class Comparison:
                 added = self._add(number, done)
             time.sleep(imports.PAUSE_S if added > imports.STEP / 10 else 0)
         with self._step():
-            for run in runs:
+            for run in self._repeated_runs:
                 imports.hold(database, number, *run)
             database.run("DELETE FROM measurements WHERE id IN outdated")
             for each in self._replaced:
@@ -149,7 +143,7 @@ class Comparison:
             imports.end(database, number, "done")
         return number
 
-    def _runs_of_repeated(self) -> list[tuple[int, int]]:
+    def _runs_of_repeated(self) -> Runs:
         ends = "SELECT stored FROM same WHERE stored + ? NOT IN (SELECT stored FROM same)"
         firsts, lasts = (sorted(id for (id,) in self._database.rows(ends, n)) for n in (-1, 1))
         return list(zip(firsts, lasts, strict=True))

@@ -5,8 +5,8 @@ A value stays for as long as one import holds it.
 """
 
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 from pilotrig.store.database import Database
 from pilotrig.store.measurements import trim_holdings
@@ -14,7 +14,7 @@ from pilotrig.store.measurements import trim_holdings
 STEP = 50_000  # values written or deleted at a time, so that a logger never waits long
 PAUSE_S = 0.11  # between steps: a program that waits for SQLite's lock tries every 0.1 s
 
-HELD = "holdings CROSS JOIN measurements AS m ON m.id BETWEEN first_id AND last_id"
+Runs = list[tuple[int, int]]  # of the ids of measurements: the first and the last of each
 
 
 class Source(NamedTuple):
@@ -30,20 +30,53 @@ class Import(NamedTuple):
     rig: str
     source: Source
     time: int | None  # None for all that release 0.1 imported under this name
-    values: int
-    first: int
-    last: int
+    runs: Runs
 
 
 def listed(database: Database, rig_id: int | None = None) -> list[Import]:
     rows = database.rows(
-        "SELECT i.id, rigs.name, file, digest, part, i.time, count(*), min(m.time), max(m.time)"
-        f" FROM imports AS i JOIN rigs ON rigs.id = i.rig_id CROSS JOIN {HELD}"
-        " WHERE holdings.import_id = i.id AND state = 'done' AND (?1 IS NULL OR i.rig_id = ?1)"
-        " GROUP BY i.id",
+        "SELECT i.id, rigs.name, file, digest, part, time FROM imports AS i"
+        " JOIN rigs ON rigs.id = rig_id WHERE state = 'done' AND (?1 IS NULL OR rig_id = ?1)"
+        " ORDER BY i.id",
         rig_id,
     )
-    return [Import(row[0], row[1], Source(*row[2:5]), *row[5:]) for row in rows]
+    return [
+        Import(id, rig, Source(*source), when, _runs(database, "import_id = ?", id))
+        for id, rig, *source, when in list(rows)
+    ]
+
+
+def _runs(database: Database, where: str, number: int) -> Runs:
+    sql = f"SELECT first_id, last_id FROM holdings WHERE {where} ORDER BY first_id"
+    return list(database.rows(sql, number))
+
+
+def without(runs: Runs, others: Iterable[tuple[int, int]]) -> Runs:
+    """The parts of rising runs that lie in none of the others."""
+    left, ahead = [], sorted(others, reverse=True)
+    for first, last in runs:
+        while ahead and ahead[-1][0] <= last:
+            start, end = ahead[-1]
+            left += [(first, start - 1)] * (first < start)
+            first = max(first, end + 1)
+            if end > last:
+                break
+            ahead.pop()
+        left += [(first, last)] * (first <= last)
+    return left
+
+
+def select(database: Database, columns: str, runs: Runs) -> Iterator[Any]:
+    """One query of the measurements for each run."""
+    for run in runs:
+        yield from database.rows(
+            f"SELECT {columns} FROM measurements WHERE id BETWEEN ? AND ?", *run
+        )
+
+
+def count(database: Database, runs: Runs) -> int:
+    """It may be less than their length, as a value that was contradicted leaves a hole."""
+    return sum(found for (found,) in select(database, "count(*)", runs))
 
 
 def withdraw(database: Database, number: int) -> int:
@@ -65,36 +98,23 @@ def _remove(database: Database, number: int) -> int:
     removed, more = 0, True
     while more:
         with database.transaction():
-            room = STEP
-            for first, last in _shorten(database, number):
-                database.run(
-                    "WITH others AS MATERIALIZED"
-                    " (SELECT * FROM holdings WHERE first_id <= ?2 AND last_id >= ?1)"
-                    " DELETE FROM measurements WHERE id BETWEEN ?1 AND ?2 AND NOT EXISTS"
-                    " (SELECT 1 FROM others WHERE measurements.id BETWEEN first_id AND last_id)",
-                    *(first, last),
-                )
+            own, room = _runs(database, "import_id = ?", number), STEP
+            taken = []
+            for first, last in own:
+                if room > 0:
+                    taken.append((first, min(last, first + room - 1)))
+                    room -= last - first + 1
+            for run in without(taken, _runs(database, "import_id != ?", number)):
+                database.run("DELETE FROM measurements WHERE id BETWEEN ? AND ?", *run)
                 removed += database.value("SELECT changes()")
-                if (room := room - (last - first + 1)) <= 0:
-                    break
-            else:
+            database.run("DELETE FROM holdings WHERE import_id = ?", number)
+            for run in (left := without(own, taken)):
+                hold(database, number, *run)
+            if not (more := bool(left)):
                 end(database, number, "withdrawn")
-                more = False
             trim_holdings(database)
         time.sleep(PAUSE_S * more)
     return removed
-
-
-def _shorten(database: Database, number: int) -> Iterator[tuple[int, int]]:
-    """Take runs of at most a step off an import's holdings, one by one."""
-    while found := database.row(
-        "SELECT first_id, last_id FROM holdings WHERE import_id = ?", number
-    ):
-        first, last = found[0], min(found[1], found[0] + STEP - 1)
-        database.run("DELETE FROM holdings WHERE import_id = ? AND first_id = ?", number, first)
-        if last < found[1]:
-            hold(database, number, last + 1, found[1])
-        yield first, last
 
 
 def begin(database: Database, rig_id: int, source: Source) -> int:

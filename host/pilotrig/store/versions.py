@@ -6,14 +6,16 @@ version is known by the samples that the two share, and the name only decides a 
 
 from collections import Counter
 from functools import cached_property
+from itertools import chain, islice
 from typing import NamedTuple
 
+from pilotrig.store import imports
 from pilotrig.store.database import Database
-from pilotrig.store.imports import HELD, Import
+from pilotrig.store.imports import Import
 from pilotrig.store.incoming import DAY_S, Incoming
 from pilotrig.store.measurements import COLUMNS, Measurement, from_row
 
-MOST_EXAMINED = 2000  # of an import's values, evenly spread
+MOST_EXAMINED = 500  # of an import's values, evenly spread
 MISDATED_S = 300 * DAY_S  # a row that far from a file's period has a wrong year
 
 
@@ -32,11 +34,11 @@ class Likeness:
         self.same_name = earlier.source.file == incoming.source.file
         self.same_bytes = earlier.source[1:] == incoming.source[1:]
         incoming.index_samples()
-        rows = database.rows(
-            f"SELECT {COLUMNS} FROM {HELD} WHERE holdings.import_id = ? AND m.id % ? = 0",
-            *(earlier.number, earlier.values // MOST_EXAMINED + 1),
-        )
-        self._matches = [self.match(from_row(row)) for row in list(rows)]
+        self._size = sum(last - first + 1 for first, last in earlier.runs)
+        ids = chain.from_iterable(range(first, last + 1) for first, last in earlier.runs)
+        examined = [(id, id) for id in islice(ids, 0, None, self._size // MOST_EXAMINED + 1)]
+        rows = list(imports.select(database, COLUMNS, examined))
+        self._matches = [self.match(from_row(row)) for row in rows]
         self.share = sum(match.shared for match in self._matches) / (len(self._matches) or 1)
 
     def match(self, stored: Measurement) -> Match:
@@ -53,7 +55,7 @@ class Likeness:
     def is_version(self) -> bool:
         if self.same_bytes:
             return True
-        no_larger = self._incoming.count <= self.earlier.values
+        no_larger = self._incoming.count <= self._size
         enough = self.share > 1 / 2 or (self.same_name and no_larger and self.share >= 1 / 3)
         return enough and not self._has_other_series() and not self._has_other_period()
 
