@@ -49,8 +49,9 @@ class Relay:
                 near, far = self._server.accept()[0], socket.create_connection(self._target)
                 self.connections += 1
                 self._sockets += [near, far]
+                for one in (near, far):
+                    one.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 for source, sink in ((near, far), (far, near)):
-                    sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     under_way = queue.SimpleQueue()
                     _start(self._take, source, under_way)
                     _start(self._give, under_way, source, sink)

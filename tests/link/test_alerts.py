@@ -9,7 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from pilotrig.errors import BadInput
 from pilotrig.link import news
+from pilotrig.link.heartbeat import Heartbeat
 from tests.link.wiring import Bus, bench, logger, stored
 from tests.support.bench import MINUTE, SECOND, read_journal
 from tests.support.tools import pilotrig
@@ -31,12 +33,18 @@ def receiver():
             self.send_response(503 if down else 200)
             self.end_headers()
 
+        def do_GET(self):
+            inbox.messages.append(self.path)
+            self.send_response(503 if inbox.down else 200)
+            self.end_headers()
+
         def log_message(self, *args):
             pass
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         inbox.url = f"json://user:secret@127.0.0.1:{server.server_port}/"
+        inbox.switch = f"http://127.0.0.1:{server.server_port}/ping/secret"
         inbox.count = lambda words: sum(words in message for message in inbox.messages)
         yield inbox
         server.shutdown()
@@ -117,6 +125,38 @@ def test_alarms_are_sent_while_the_disk_is_full_and_not_again_afterwards(tmp_pat
     assert inbox.count(" stop: ") == inbox.count("ALARM high_high") == 1
     assert all(message.startswith("drainage-mbbr: ") for message in inbox.messages)
     assert stored(db) == read_journal(rig.rig.journal)
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+def test_the_heartbeat_outlasts_a_missing_rig_and_its_own_outage_but_not_a_full_disk(tmp_path):
+    bus, db = Bus(bench(virtual=True)), tmp_path / "season.db"
+    with receiver() as inbox, bus.on_socket() as url:
+        inbox.down = True
+        options = ("--heartbeat", inbox.switch, "--heartbeat-min", 0, "--unmetered")
+        with logger(db, "--rig", url, "--rig", tmp_path / "gone", *options) as process:
+            wait_for(lambda: "cannot reach the heartbeat service" in process.said())
+            inbox.down = False
+            wait_for(lambda: inbox.count("/ping/secret") >= 4)
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (0, 0))
+            wait_for(lambda: "free space" in process.said())
+            calls, frames = len(inbox.messages), bus.frames
+            wait_for(lambda: bus.frames > frames + 200)  # several visits
+            assert len(inbox.messages) <= calls + 2  # those that were under way
+    assert "secret" not in process.said()
+
+
+def test_the_heartbeat_is_called_once_in_its_period(tmp_path):
+    bus = Bus(bench(virtual=True))
+    with receiver() as inbox, bus.on_socket() as url:
+        with logger(tmp_path / "a.db", "--rig", url, "--heartbeat", inbox.switch):
+            wait_for(lambda: inbox.messages and bus.frames > 40)
+        assert len(inbox.messages) == 1
+
+
+@pytest.mark.parametrize("url", ["example.org/ping", "file:///ping", "http://", "http://a:b/"])
+def test_a_wrong_heartbeat_url_is_bad_input(url):
+    with pytest.raises(BadInput, match="--heartbeat takes"):
+        Heartbeat(url, 300)
 
 
 def test_a_url_that_apprise_cannot_use_is_bad_input_and_is_not_shown(tmp_path):

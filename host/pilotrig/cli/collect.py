@@ -1,5 +1,6 @@
 """`log`: collect journals into the database, and pass the news on."""
 
+import contextlib
 import signal
 import threading
 from pathlib import Path
@@ -21,7 +22,13 @@ app = typer.Typer()
 def log(
     urls: Annotated[
         list[str],
-        typer.Option("--rig", metavar="URL[@UNIT]", help=f"{URL_HELP} Repeat it for more rigs."),
+        typer.Option(
+            "--rig",
+            metavar="URL[@UNIT]",
+            help=f"{URL_HELP} Repeat it for more rigs.",
+            default_factory=list,
+            show_default=False,
+        ),
     ],
     db: Annotated[Path, typer.Option(metavar="FILE", help="The database; made if it is new.")],
     units: Annotated[
@@ -52,20 +59,54 @@ def log(
     hang_up: Annotated[
         bool, typer.Option("--hang-up", help="Free a gateway's connection between visits.")
     ] = False,
+    heartbeat: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", envvar="PILOTRIG_HEARTBEAT", help="A dead man's switch to call."
+        ),
+    ] = None,
+    heartbeat_min: Annotated[
+        float, typer.Option(metavar="MIN", help="Minutes between those calls.")
+    ] = 5,
+    listen: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Take calls from gateways.")
+    ] = None,
+    gateway: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=SECRET", envvar="PILOTRIG_GATEWAY", help="One that may call; repeatable."
+        ),
+    ] = None,
+    modbus_tcp: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="That gateway converts to Modbus TCP; repeatable."),
+    ] = None,
+    tls_cert: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take calls only over TLS, with this certificate."),
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its private key.")] = None,
 ) -> None:
     """Collect the journals of one or more rigs, until Ctrl-C."""
+    from pilotrig.gateways import service, setup
     from pilotrig.link import logger
-    from pilotrig.link.address import parse_address
     from pilotrig.link.display import Terminal
+    from pilotrig.link.heartbeat import Heartbeat
 
     if not 0.05 <= every_s <= 86_400:
         raise BadInput("--every-s takes 0.05 to 86400 seconds")
     if not 0 <= silent_min <= 100_000:
         raise BadInput("--silent-min takes 0 to 100000 minutes")
-    addresses = [parse_address(url, unit, baud, parity) for url in urls for unit in units or [1]]
+    if not 0 <= heartbeat_min <= 100_000:
+        raise BadInput("--heartbeat-min takes 0 to 100000 minutes")
+    if not listen and (modbus_tcp or tls_cert or tls_key or (gateway and not urls)):
+        raise BadInput("gateways can only call a logger that has --listen HOST:PORT")
+    known = setup.parse_gateways(gateway or [], modbus_tcp or []) if listen else []
+    addresses = _addresses(urls, [one.name for one in known], units or [1], baud, parity)
+    switch = Heartbeat(heartbeat, 60 * heartbeat_min) if heartbeat else None
 
     def outlets_for(address: "Address") -> "list[Outlet]":
-        outlets: list[Outlet] = []
+        outlets: list[Outlet] = [switch.outlet()] if switch else []
         if alert:
             require_extra("alerts", "apprise")
             from pilotrig.link.alerts import Alerts
@@ -81,9 +122,34 @@ def log(
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    with Terminal() as display:
-        distinct = list(dict.fromkeys(addresses))
+    with Terminal() as display, contextlib.ExitStack() as stack:
+        ports = {}
+        if listen:
+            place, tls = (
+                setup.host_and_port(listen, "--listen"),
+                setup.server_tls(tls_cert, tls_key),
+            )
+            patience_s = service.ONLY_CALL_S if once else service.CALL_S
+            calls = service.Service(place, known, display.say, tls, patience_s)
+            ports = stack.enter_context(calls).ports
         options = logger.Options(set_clock, unmetered, hang_up)
         pace_s = None if once else every_s
-        if not logger.run(distinct, db, display, outlets_for, pace_s, stop, options):
+        if not logger.run(addresses, db, display, outlets_for, pace_s, stop, options, ports):
             raise typer.Exit(1)
+
+
+def _addresses(
+    urls: list[str], gateways: list[str], units: list[int], baud: int, parity: str
+) -> "list[Address]":
+    """Those of --rig, and of each gateway that no --rig names."""
+    from pilotrig.link.address import parse_address
+
+    named = [parse_address(url) for url in urls]
+    named_gateways = {address.place for address in named if address.scheme == "gateway"}
+    if gateways and (unknown := named_gateways - set(gateways)):
+        raise BadInput(f"--rig names gateway://{min(unknown)}, but no --gateway does")
+    urls = urls + [f"gateway://{name}" for name in gateways if name not in named_gateways]
+    if not urls:
+        raise BadInput("give the rig with --rig URL, or take calls from gateways with --listen")
+    addresses = (parse_address(url, unit, baud, parity) for url in urls for unit in units)
+    return list(dict.fromkeys(addresses))

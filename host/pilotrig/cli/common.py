@@ -11,7 +11,7 @@ from pilotrig.errors import Failure
 if TYPE_CHECKING:
     from pilotrig.tables.rigfile import RigFile
 
-URL_HELP = "A serial port, usb:PORT, tcp://HOST:PORT or rtu+tcp://HOST:PORT."
+URL_HELP = "A serial port, usb:PORT, tcp://HOST:PORT, rtu+tcp://HOST:PORT or gateway://NAME."
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The rig file.")]
 Db = Annotated[Path, typer.Option(metavar="FILE", help="The season database.")]

@@ -1,6 +1,7 @@
 """`virtual` and `fault`: a rig with no board."""
 
 import signal
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -31,17 +32,28 @@ def virtual(
         list[str] | None,
         typer.Option(metavar="FAULT[@START[..END]]", help="Rehearse, as in low:stuck_on@2h..5h."),
     ] = None,
+    dial: Annotated[
+        str | None,
+        typer.Option(metavar="[tls://]HOST:PORT", help="Call `log --listen`, as a gateway does."),
+    ] = None,
+    secret: Annotated[str, typer.Option(metavar="TEXT", help="What it then gives.")] = "",
 ) -> None:
     """Run the firmware against the plant model, until Ctrl-C."""
+    from pilotrig.gateways.dial import Dialler
+    from pilotrig.gateways.setup import host_and_port
     from pilotrig.sim import virtual_faults
     from pilotrig.sim.virtual import VirtualRig
     from pilotrig.tables import rigfile
 
     if not 0 < speed <= 1e9:
         raise BadInput("--speed takes a number above 0, such as 1 for real time or 3600")
-    address = _host_and_port(tcp) if tcp else None
+    if secret and not dial:
+        raise BadInput("--secret goes with --dial HOST:PORT")
+    say = partial(print, flush=True)
+    address = host_and_port(tcp, "--tcp") if tcp else None
+    dialler = Dialler(dial, secret, say) if dial else None
     described = rigfile.load(file)
-    rig = VirtualRig(described, state, speed, lambda line: print(line, flush=True))
+    rig = VirtualRig(described, state, speed, say)
     rig.planned = virtual_faults.plan(fault or [], rig.faults)
     if differences := rig.install(described.settings):
         print(f"The rig keeps its own settings; {differences} differ from {file}. See `push`.")
@@ -53,7 +65,10 @@ def virtual(
     if console:
         rig.wires.link_console(console)
         print(f"Console: {console}")
-    if not (tcp or pty or console):
+    if dialler:
+        print(f"Calls:   {dial}")
+        rig.wires.serve(dialler.start())
+    if not (tcp or pty or console or dial):
         print("Nothing can reach this rig. To talk to it, add --tcp, --pty or --console.")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: setattr(rig, "stop_wanted", True))
@@ -75,10 +90,3 @@ def send_fault(
     else:
         virtual_faults.send(state, fault, cure)
         print(f"Told the virtual rig in {state} to {'cure' if cure else 'inject'} {fault}.")
-
-
-def _host_and_port(text: str) -> tuple[str, int]:
-    host, _, port = text.rpartition(":")
-    if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
-        raise BadInput(f"--tcp takes HOST:PORT, such as 127.0.0.1:5020, not {text!r}")
-    return host.strip("[]"), int(port)

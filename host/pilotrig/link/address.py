@@ -7,14 +7,18 @@ from urllib.parse import urlsplit
 from pilotrig.errors import BadInput
 from rigfw.settings.sections import kind_of
 
-FORMS = "a serial port (/dev/ttyUSB0, COM3), usb:PORT, tcp://HOST:PORT or rtu+tcp://HOST:PORT"
+FORMS = (
+    "a serial port (/dev/ttyUSB0, COM3), usb:PORT, tcp://HOST:PORT, rtu+tcp://HOST:PORT "
+    "or gateway://NAME"
+)
+GATEWAY_NAME = "[a-z0-9][a-z0-9_-]{0,31}"
 MODBUS_PORT = 502
 
 
 @dataclass(frozen=True)
 class Address:
-    scheme: str  # serial, usb, tcp or rtu+tcp
-    place: str  # a port's name, or a host
+    scheme: str  # serial, usb, tcp, rtu+tcp, or gateway for one that dials in
+    place: str  # a port's name, a host, or a gateway's name
     port: int = 0
     unit: int = 1
     baud: int = 19200
@@ -26,6 +30,8 @@ class Address:
 
     @property
     def url(self) -> str:
+        if self.scheme == "gateway":
+            return f"gateway://{self.place}"
         if self.port:
             host = f"[{self.place}]" if ":" in self.place else self.place
             return f"{self.scheme}://{host}:{self.port}"
@@ -60,6 +66,8 @@ def _place(url: str) -> Address:
     wrong = BadInput(f"cannot read --rig {url!r}; give {FORMS}")
     if url.lower().startswith("usb:") and url[4:]:
         return Address("usb", url[4:].removeprefix("//"))
+    if named := re.fullmatch(f"gateway:(?://)?({GATEWAY_NAME})/?", url):
+        return Address("gateway", named[1])
     if "://" not in url:
         if not url or re.fullmatch(r"usb:|[\w.+-]+(:[\w.-]+)?:\d+|[\d.]+", url):
             raise wrong

@@ -22,6 +22,7 @@ from rigfw.journal.records import FORMAT, Record, number_of
 from rigfw.modbus import registers
 
 BATCH_S = 2.0  # of reading, between two commits
+BATCH_TRIPS = 6  # or so many round trips of a slow link, since a commit costs one
 BATCH_RECORDS = 500
 VISIT_S = 30  # then a long catch-up pauses to renew the status
 CLOCK_RETRY_S = hostclock.RETRY_S
@@ -240,7 +241,8 @@ class Collector:
         records = _until(reading.records, info.next_seq - 1)
         pause_at, size = time.monotonic() + VISIT_S, 0
         while visit.next_seq < info.next_seq and time.monotonic() < pause_at:
-            batch = list(_batch(records, BATCH_S))
+            trips_s = BATCH_TRIPS * (self._client.line.port.round_trip_s or 0)
+            batch = list(_batch(records, max(BATCH_S, trips_s)))
             size += sum(map(len, batch))
             if not batch:  # the numbers that are left were lost; the next record will show the gap
                 visit.next_seq = info.next_seq

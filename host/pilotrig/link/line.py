@@ -189,6 +189,8 @@ class Line(ModbusClientMixin[ModbusPDU]):
                 f"{wiring}, --baud ({address.baud}) and --parity ({address.parity}). "
                 "A console port needs usb: before it"
             )
+        if address.scheme == "gateway":
+            return f"{wiring}, the gateway's speed and parity, and whether it needs --modbus-tcp"
         if link_is_up:
             return f"{wiring}, and the gateway's speed and parity"
         if address.scheme == "tcp":

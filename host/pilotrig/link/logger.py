@@ -4,8 +4,8 @@ import contextlib
 import threading
 import time
 import traceback
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -22,6 +22,7 @@ from pilotrig.store.database import Database, StoreFailure, open_database
 
 FRUITLESS_VISITS = 5  # in a row, to a rig that did answer, end `--once`
 LAST_DELIVERY_S = 60
+CACHE_KB = 128  # of the database, for each rig: the logger only adds at the end
 
 
 class Display(Protocol):
@@ -138,7 +139,9 @@ class RigLogger:
     def _open_database(self) -> Database:
         if self._database and not self._path.exists():  # moved away: never write into the void
             self._close_database()
-        self._database = self._database or open_database(self._path, create=True)
+        if not self._database:
+            self._database = open_database(self._path, create=True)
+            self._database.run(f"PRAGMA cache_size = -{CACHE_KB}")
         return self._database
 
     def _close_database(self) -> None:
@@ -169,12 +172,16 @@ def run(
     every_s: float | None,
     stop: threading.Event,
     options: Options = DEFAULTS,
+    ports: Mapping[str, Port] | None = None,
 ) -> bool:
-    """Log until `stop` is set, or only catch up if `every_s` is None. True if all went well."""
+    """Log until `stop` is set, or only catch up if `every_s` is None. True if all went well.
+
+    `ports` has, by URL, those that the logger does not open itself.
+    """
     with contextlib.suppress(StoreFailure):  # a full disk may pass; a wrong file will not
         open_database(path, create=True).close()
     everyone = frozenset(map(str, addresses))
-    ports = {replace(address, unit=1): Port() for address in addresses}
+    ports = {address.url: Port() for address in addresses} | dict(ports or {})
     loggers = [
         RigLogger(
             address,
@@ -182,7 +189,7 @@ def run(
             path,
             display,
             outlets_for(address),
-            ports[replace(address, unit=1)],
+            ports[address.url],
             options,
         )
         for address in addresses
@@ -193,8 +200,9 @@ def run(
         thread.start()
     while any(thread.is_alive() for thread in threads) and not stop.is_set():
         time.sleep(0.5 if every_s else 0.02)  # unlike a join, this lets Ctrl-C through on Windows
+    cut_off_at = time.monotonic() + 2  # one that takes longer loses nothing by it
     for thread in threads:
-        thread.join(2)  # one that takes longer loses nothing by being cut off
+        thread.join(max(0, cut_off_at - time.monotonic()))
     patience_s = 2 if stop.is_set() else LAST_DELIVERY_S
     delivered = [sender.finish(patience_s) for one in loggers for sender in one.senders]
     return bool(every_s) or (all(one.succeeded for one in loggers) and all(delivered))

@@ -4,7 +4,6 @@ pymodbus makes and checks the frames. Its own clients are not used to move them:
 beforehand that an adapter echoes, and they do not say why a port would not open.
 """
 
-import contextlib
 import errno
 import os
 import random
@@ -17,14 +16,14 @@ import serial
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from pilotrig.link import usb
+from pilotrig.link import logger_keys, usb
 from pilotrig.link.address import Address
 
 CONNECT_S = 12  # two round trips of 5 s, should the first packet be lost
 BROKEN_OFF_S = 0.25  # of silence after the start of a reply: it was damaged
 LONGEST_FRAME = 256
 SERIAL_READ_S = 0.02
-GATEWAY_GOT_NO_REPLY = (0x0A, 0x0B)
+NO_PATH, TARGET_SILENT = GATEWAY_GOT_NO_REPLY = (0x0A, 0x0B)
 
 _RTU = FramerRTU(DecodePDU(is_server=False))
 _MBAP = FramerSocket(DecodePDU(is_server=False))
@@ -68,6 +67,8 @@ def answers(request: bytes, reply: bytes) -> bool:
 def open_wire(address: Address) -> Wire:
     if address.scheme == "tcp":
         return ModbusTcp(address)
+    if address.scheme == "gateway":
+        return ThroughLogger(address)
     if address.scheme == "rtu+tcp":
         return RtuOverTcp(address)
     if address.scheme == "usb" or _is_board(address.place, time.monotonic() // 5):
@@ -175,9 +176,12 @@ def _port_error(error: BaseException) -> OSError:
 
 
 class _Socket:
-    def __init__(self, address: Address) -> None:
+    """It calls the address, unless it is given the `connection` of a gateway that has called."""
+
+    def __init__(self, address: Address, connection: socket.socket | None = None) -> None:
         try:
-            self._socket = socket.create_connection((address.place, address.port), CONNECT_S)
+            place = address.place, address.port
+            self._socket = connection or socket.create_connection(place, CONNECT_S)
         except OSError as error:
             cause = error.strerror or "no answer"
             raise ConnectionError(
@@ -206,20 +210,18 @@ class _Socket:
 class RtuOverTcp(_Socket, _Rtu):
     """Through a gateway that only passes bytes on."""
 
-    def __init__(self, address: Address) -> None:
-        super().__init__(address)
+    def __init__(self, address: Address, connection: socket.socket | None = None) -> None:
+        super().__init__(address, connection)
         self._unit = address.unit
 
     def _send(self, frame: bytes) -> None:
-        self._socket.setblocking(False)
-        with contextlib.suppress(BlockingIOError):
-            self._socket.recv(65536)  # a late reply to an earlier try
+        self._receive(0)  # a late reply to an earlier try
         super()._send(frame)
 
 
 class ModbusTcp(_Socket):
-    def __init__(self, address: Address) -> None:
-        super().__init__(address)
+    def __init__(self, address: Address, connection: socket.socket | None = None) -> None:
+        super().__init__(address, connection)
         self._unit = address.unit
         self._heard = b""
         self._id = random.randrange(60_000)  # a gateway may pass on a reply to the last connection
@@ -236,14 +238,21 @@ class ModbusTcp(_Socket):
         reply = self._reply(pdu, time.monotonic() + wait_s)
         self._unanswered = b""
         if reply[0] & 0x80 and reply[1] in GATEWAY_GOT_NO_REPLY:
-            raise GatewayGotNoReply("the gateway itself does")
+            raise self._trouble(reply[1])
         return reply
+
+    def _trouble(self, code: int) -> OSError:
+        return GatewayGotNoReply("the gateway itself does")
+
+    def _from_next_frame(self, heard: bytes) -> bytes:
+        if any(heard[2:5]):
+            raise ConnectionError("it does not speak Modbus TCP; try rtu+tcp://")
+        return heard
 
     def _reply(self, pdu: bytes, deadline: float) -> bytes:
         silence = TimeoutError()
         while True:
-            if any(self._heard[2:5]):
-                raise ConnectionError("it does not speak Modbus TCP; try rtu+tcp://")
+            self._heard = self._from_next_frame(self._heard)
             used, unit, id, reply = _MBAP.decode(self._heard)
             self._heard = self._heard[used:]
             if used and id == self._id:
@@ -257,6 +266,24 @@ class ModbusTcp(_Socket):
                 if not data:
                     raise silence
                 self._heard += data
+
+
+class ThroughLogger(ModbusTcp):
+    """To a gateway that has dialled in, by way of the logger that took its call."""
+
+    def __init__(self, address: Address) -> None:
+        port, key = logger_keys.find(address.place)
+        try:
+            connection = socket.create_connection((logger_keys.HOST, port), CONNECT_S)
+        except OSError:
+            raise logger_keys.not_running(address.place) from None
+        super().__init__(address, connection)
+        self._send(key)
+
+    def _trouble(self, code: int) -> OSError:
+        if code == NO_PATH:
+            return ConnectionError("the gateway is not connected to the logger just now")
+        return TimeoutError("the logger itself does")
 
 
 class UsbConsole:

@@ -63,6 +63,11 @@ class Wires:
         self._watch(server, partial(self._accept, server))
         return int(server.getsockname()[1])
 
+    def serve(self, master: socket.socket) -> None:
+        """Answer what comes over a connection that is open already."""
+        master.setblocking(False)
+        self._watch(master, partial(self._receive, master, bytearray()))
+
     def pump(self, wait_s: float) -> None:
         """Move bytes, waiting for some for at most `wait_s`."""
         if self._selector.get_map():
@@ -91,9 +96,8 @@ class Wires:
     def _accept(self, server: socket.socket) -> None:
         with contextlib.suppress(OSError):
             client, _ = server.accept()
-            client.setblocking(False)
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._watch(client, partial(self._receive, client, bytearray()))
+            self.serve(client)
 
     def _receive(self, client: socket.socket, heard: bytearray) -> None:
         try:

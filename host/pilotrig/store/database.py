@@ -1,6 +1,7 @@
 """Opening the season database: one SQLite file that holds any number of rigs."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
@@ -12,6 +13,7 @@ from pilotrig.store.quality import quality_of
 
 PATIENCE_S = 30  # with another process that is writing
 READER_PATIENCE_S = 1  # a reader that finds an older format need not wait: it can use a copy
+_writers = threading.RLock()
 
 
 class StoreFailure(Failure):
@@ -73,7 +75,7 @@ class Database:
         if self.connection.in_transaction:
             yield
             return
-        with self._explained(), self.connection:
+        with _turn_to_write(), self._explained(), self.connection:
             self.connection.execute("BEGIN IMMEDIATE")
             yield
 
@@ -85,6 +87,17 @@ class Database:
             raise
         except sqlite3.DatabaseError as error:
             raise _explain(self.path, error) from error
+
+
+@contextmanager
+def _turn_to_write() -> Iterator[None]:
+    """Threads queue here. SQLite lets waiting writers race, and one of many can lose for ever."""
+    taken = _writers.acquire(timeout=PATIENCE_S)
+    try:
+        yield
+    finally:
+        if taken:
+            _writers.release()
 
 
 def _explain(path: Path, error: sqlite3.Error) -> Failure:

@@ -14,7 +14,8 @@ def load(database: Database, subject: str, destination: str) -> Any:
 
 def save(database: Database, subject: str, destination: str, state: object) -> None:
     sql = "INSERT OR REPLACE INTO deliveries VALUES (?, ?, ?)"
-    database.run(sql, subject, _digest(destination), json.dumps(state))
+    with database.transaction():
+        database.run(sql, subject, _digest(destination), json.dumps(state))
 
 
 def _digest(destination: str) -> str:

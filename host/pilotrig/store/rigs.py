@@ -98,9 +98,11 @@ def free_name(database: Database, name: str) -> str:
 
 def save_settings(database: Database, rig_id: int, settings_document: bytes) -> None:
     text = settings_document.decode(errors="replace")
-    database.run("UPDATE rigs SET settings = ? WHERE id = ?", text, rig_id)
+    with database.transaction():
+        database.run("UPDATE rigs SET settings = ? WHERE id = ?", text, rig_id)
 
 
 def save_status(database: Database, rig_id: int, status: dict[str, Any], seen: int) -> None:
     sql = "UPDATE rigs SET status = ?, seen = ? WHERE id = ?"
-    database.run(sql, json.dumps(status), seen, rig_id)
+    with database.transaction():
+        database.run(sql, json.dumps(status), seen, rig_id)

@@ -1,0 +1,1 @@
+"""Gateways that dial out: taking their calls in the logger, and making them in a rehearsal."""

@@ -1,0 +1,74 @@
+"""What the flags say about gateways: their names and secrets, the place to listen, and TLS."""
+
+import re
+import ssl
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pilotrig.errors import BadInput
+from pilotrig.link.address import GATEWAY_NAME
+
+SHORTEST_SECRET = 12
+LONGEST_SECRET = 40  # what a gateway's registration packet holds
+
+
+@dataclass(frozen=True)
+class Known:
+    name: str
+    secret: bytes = field(repr=False)
+    modbus_tcp: bool = False  # it converts frames, instead of passing bytes on
+
+
+def parse_gateways(entries: Sequence[str], converting: Sequence[str] = ()) -> list[Known]:
+    """From NAME=SECRET. No message repeats a secret."""
+    if not entries:
+        raise BadInput("--listen needs a --gateway NAME=SECRET for each gateway that may call")
+    known: list[Known] = []
+    for entry in entries:
+        name, equals, secret = entry.partition("=")
+        if not equals or not re.fullmatch(GATEWAY_NAME, name):
+            raise BadInput("--gateway takes NAME=SECRET, with a name of a-z, 0-9, - and _")
+        new = Known(name, parse_secret(secret, f"the secret of {name}"), name in converting)
+        for old in known:
+            if old.name == name:
+                raise BadInput(f"--gateway names {name} twice")
+            if old.secret in new.secret or new.secret in old.secret:
+                raise BadInput(f"the secrets of {old.name} and {name} are too alike; change one")
+        known.append(new)
+    if unknown := set(converting) - {gateway.name for gateway in known}:
+        raise BadInput(f"--modbus-tcp names {min(unknown)}, but no --gateway does")
+    return known
+
+
+def parse_secret(secret: str, what: str) -> bytes:
+    if not re.fullmatch(f"[!-~]{{{SHORTEST_SECRET},{LONGEST_SECRET}}}", secret):
+        raise BadInput(
+            f"{what} must have {SHORTEST_SECRET} to {LONGEST_SECRET} ASCII characters, "
+            "and no spaces"
+        )
+    return secret.encode()
+
+
+def host_and_port(text: str, flag: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
+        raise BadInput(f"{flag} takes HOST:PORT, such as 127.0.0.1:5020, not {text!r}")
+    return host.strip("[]"), int(port)
+
+
+def server_tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+    if certificate is None:
+        if key:
+            raise BadInput("--tls-key needs --tls-cert")
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    try:
+        context.load_cert_chain(certificate, key, password="")
+    except OSError as error:
+        raise BadInput(
+            f"cannot use {certificate} for TLS ({error.strerror}). --tls-cert and --tls-key take "
+            "PEM files that belong together, and the key must have no password"
+        ) from None
+    return context
