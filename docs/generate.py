@@ -8,6 +8,9 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from pilotrig.fit import check as fit
+from pilotrig.fit import heap, needs
+from pilotrig.tables import rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.block import PHASES
@@ -99,8 +102,28 @@ def records() -> str:
     return table(("Code", "Kind", "Fields", "Meaning"), rows)
 
 
+def what_fits() -> str:
+    boards = {name: fit.Board(*facts) for name, facts in needs.BOARDS.items()}
+    rows = [
+        ("Heap", *(f"{board.heap_kb} KB" for board in boards.values())),
+        ("File system", *(f"{board.files_kb} KB" for board in boards.values())),
+    ]
+    for name in rigfile.recipe_names():
+        values = rigfile.loads(rigfile.recipe_text(name)).settings
+        rows.append((f"`{name}`", *(verdict(board, values) for board in boards.values())))
+    heads = (f"{name}, {board.micropython / 100}" for name, board in boards.items())
+    return table(("Board, MicroPython", *heads), rows)
+
+
+def verdict(board: fit.Board, values: dict) -> str:
+    if board.heap_kb < heap.least_kb(board.chip, values):
+        return "no"
+    return "tight" if board.heap_kb < heap.ample_kb(board.chip, values) else "yes"
+
+
 BLOCKS: dict[str, Callable[[], str]] = {
     "settings": settings,
+    "what-fits": what_fits,
     "inputs": lambda: register_table(registers.INPUTS),
     "command-registers": lambda: register_table(registers.COMMANDS),
     "tuned": tuned,

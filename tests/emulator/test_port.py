@@ -63,6 +63,18 @@ def test_the_drivers_work_on_the_real_port(pico):
     )
 
 
+def test_an_rp2350s_input_buffer_is_on_only_while_it_is_read(pico):
+    if pico.image.chip != "rp2350":
+        pytest.skip("erratum E9 is the RP2350's")
+    type_in(pico, "import rigpack; from rigfw.hardware import signals")
+    type_in(pico, "read = signals.GatedInput(Pin(7, Pin.IN, Pin.PULL_DOWN), 7).read")
+    for level in (1, 0):
+        pico.drive(7, level)
+        type_in(pico, "n = (micropython.heap_lock(), read(), micropython.heap_unlock())[1]")
+        assert type_in(pico, "n") == level
+        assert type_in(pico, "machine.mem32[0x40038020] & 0x44") == 0x04  # pulled down, buffer off
+
+
 def direction_pin_covers_the_frame(pico):
     uart = pico.uart[1]
     type_in(pico, "bus = rs485.Rs485(); bus.connect((4, 5, 6), 'high', 19200, 'even')")

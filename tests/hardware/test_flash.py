@@ -107,6 +107,14 @@ def test_a_rig_file_for_another_board_changes_nothing(blank, install):
     assert blank.flash() == before
 
 
+def test_a_board_with_too_little_heap_is_left_as_it_was(blank, install):
+    blank.power_on().wait_for("repl")
+    before = blank.flash()
+    with pytest.raises(Failure, match=r"need 2\d\d KB of heap.* has 19\d KB.*use a Pico 2"):
+        install(blank.power_on(heap="200K"), recipe("combined-cold"))
+    assert blank.flash() == before
+
+
 def test_an_upgrade_is_judged_by_the_settings_that_the_rig_keeps(pico, install):
     with pico.power_on(RUNNING, chip="RP2350").rig() as rig:
         assert (rig.board().chip, rig.board().files_kb) == (2350, 1408)

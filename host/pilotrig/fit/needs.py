@@ -1,10 +1,50 @@
-"""The table of what a rig needs of its board."""
+"""The table of what a rig needs of its board. A KB is 1,024 bytes.
+
+The figures of the heap are emulated. `make bench ONLY=fit UF2=FILE` measures them again.
+"""
 
 OLDEST_MICROPYTHON = (1, 24)  # before it, a UART's `flush` returned a byte early
 
+# The heap of a rig with no inputs, outputs or blocks. An RP2350 has the whole firmware loaded.
+FIRMWARE_KB = {2040: 112, 2350: 290}
+
+# kind of section: (its code, which an RP2040 loads when the rig has one; each section)
+SECTION_KB: dict[str, tuple[float, float]] = {
+    "switch": (0, 0.5),
+    "output": (0, 0.7),
+    "sensor": (19.1, 1.5),
+    "timer": (1.0, 0.3),
+    "module": (3.9, 0.4),
+    "loop": (5.4, 1.0),
+    "swing": (0, 2.1),
+    "feed": (4.5, 0),
+    "pacer": (0, 2.2),
+    "carbon": (9.6, 0),
+    "phosphorus": (1.6, 0),
+    "doser": (0, 2.6),
+    "cycle": (11.5, 0),
+    "wired": (5.5, 0),  # the drivers of sensors on the board's own terminals
+    "sequence": (11.0, 0),
+    "phase": (0, 0.5),
+}
+SHARES_CODE = {"module": "sensor", "phosphorus": "carbon", "doser": "carbon"}
+IN_FIRMWARE = ("rig", "board", "modbus", "site", "water")  # counted in FIRMWARE_KB
+
+# The room that a rig needs on top, as found by trial. It also covers the error of the sums above.
+LOGGER_KB = 48  # to run and be collected. With less, the settings are refused
+CHANGE_KB = 70  # to take a push or a `set` as well. With less, there is a warning
+
 # The journal. A sample has a head and a value for each channel. The rest of a day's records are
-# mostly batches, and otherwise alarms and changes of settings.
+# mostly a level cycle's batches, and otherwise alarms and changes of settings.
 SAMPLE_BYTES, CHANNEL_BYTES = 6, 2
 BATCH_DAY_BYTES, EVENT_DAY_BYTES = 800, 300
 FEWEST_JOURNAL_FILES = 3
 SEASON_DAYS = 240
+
+# For advice only, since a board is always asked: (chip, MicroPython, heap, file system)
+BOARDS = {
+    "Pico 2": (2350, 125, 485, 3072),
+    "Pico 2 W": (2350, 128, 446, 2560),
+    "Pico": (2040, 128, 239, 1408),
+    "Pico W": (2040, 128, 200, 848),  # worked out from MicroPython's source, and not run
+}
