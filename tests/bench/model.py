@@ -1,11 +1,18 @@
-"""The plant model beside the field season and the pilots that it was fitted to."""
+"""The plant model beside the field season, the pilots, and the cold-water guideline."""
 
 from pilotrig.sim.simulate import Simulation
-from tests.support.plants import PALMDALE, field_replay, palmdale_ammonium, rig
+from tests.support.plants import (
+    PALMDALE,
+    denitrification_rate,
+    field_replay,
+    nitrification_rate,
+    palmdale_ammonium,
+    rig,
+)
 
 
 def row(name, measured, simulated):
-    print(f"{name:<52}{measured:>10}{simulated:>10.1f}")
+    print(f"{name:<52}{measured:>10}{simulated:>10.2f}")
 
 
 def drainage():
@@ -37,10 +44,26 @@ def pilots():
             row(f"Three tanks: {name} in tank {tank}, mg/L", found, modelled)
 
 
+def guideline():
+    row("Pre-denitrification, 10 C, g/m2 d", 0.5, denitrification_rate())
+    for source, left, temp_c, designed in (
+        ("methanol", 3, 10, 1.5),
+        ("ethanol", 3, 10, 2.7),
+        ("glycol", 3, 10, 1.5),
+        ("methanol", 1.5, 10, 0.75),
+        ("methanol", 3, 5, 1.07),
+    ):
+        name = f"Post-denitrification, {source}, {left} left, {temp_c} C"
+        row(name, designed, denitrification_rate(left, temp_c, source))
+    for oxygen, published in ((5, "0.5-0.75"), (10, "1.01-1.24")):
+        row(f"Nitrification, 10 C, oxygen {oxygen}", published, nitrification_rate(10, oxygen))
+
+
 def main():
     print(f"{'':<52}{'measured':>10}{'simulated':>10}")
     drainage()
     pilots()
+    guideline()
 
 
 if __name__ == "__main__":

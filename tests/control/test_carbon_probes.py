@@ -7,12 +7,14 @@ from rigfw.control.controller import Controller
 from tests.support.bench import HOUR, recipe
 
 GOOD = {"nitrate_in": 40, "nitrate_out": 0.5, "temperature": 10, "oxygen": 0}
+TUNING = {"carbon__spare_cod_mg_l": 32, "carbon__half_removal_h": 6.3}  # the sums below use these
 FLOATS_AT_LOW = 0b11110
 
 
 class Probes:
     def __init__(self, **values):
         self.controller = Controller()
+        values = TUNING | values
         self.controller.configure(rigfile.loads(recipe("drainage-mbbr-probes", **values)).settings)
         self.carbon = self.controller.doser("carbon")
 

@@ -47,6 +47,7 @@ def test_on_the_reference_season_probes_save_most_of_the_carbon():
     probes = shown("probes:", season(PROBES))
     hand_set = shown("hand-set:", season("drainage-field-replay"))
     assert probes["cod_per_n_removed"] <= 8
+    assert probes["n_removed_pct"] >= 74
     assert probes["carbon_l"] <= 0.4 * hand_set["carbon_l"]
     assert probes["n_removed_kg"] >= hand_set["n_removed_kg"]
     assert_clean_and_as_good_as_ratio_8(probes)

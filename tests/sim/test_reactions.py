@@ -3,7 +3,19 @@
 import pytest
 
 from pilotrig.sim import chemistry
-from pilotrig.sim.chemistry import ALKALINITY, BIOMASS, COD, N2, NH4, NO2, NO3, O2, PO4
+from pilotrig.sim.chemistry import (
+    ALKALINITY,
+    BIOMASS,
+    CARBON,
+    COD,
+    N2,
+    NH4,
+    NO2,
+    NO3,
+    O2,
+    PO4,
+    SLOW_COD,
+)
 from pilotrig.sim.constants import ACTIVE_G_M2
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.reactions import Culture, carbon_demand_g_g, table
@@ -32,6 +44,7 @@ def test_every_reaction_keeps_nitrogen_and_electrons(temp_c, has_ammonium):
             row.get(part, 0) for part in (NH4, NO2, NO3, N2, COD, O2, BIOMASS)
         )
         assert nh4 + no2 + no3 + n2 + 0.07 * cells == pytest.approx(0, abs=1e-9), name
+        cod += row.get(CARBON, 0) + row.get(SLOW_COD, 0)
         oxidised = o2 + 1.714 * n2 + 3.429 * no2 + 4.571 * no3
         assert cod + cells == pytest.approx(oxidised, abs=0.005), name
 
@@ -48,10 +61,12 @@ def test_denitrification_takes_the_design_carbon_and_gives_back_alkalinity():
 
 
 def share_of_full_rate(cod=1e6, oxygen=0):
-    every = table(Culture(tuple(ACTIVE_G_M2), stirred=True), 10, False)
-    limit = next(reaction.limit for reaction in every if reaction.name == "nitrate reduction")
+    every = table(Culture(tuple(ACTIVE_G_M2)), 10, False)
+    limit = next(
+        reaction.limit for reaction in every if reaction.name == "nitrate reduction on carbon"
+    )
     c = chemistry.concentrations(Water(po4_p=1e6))
-    c[NO3], c[COD], c[O2] = 1e6, cod, oxygen
+    c[NO3], c[CARBON], c[O2] = 1e6, cod, oxygen
     return limit(c, 1)
 
 
@@ -61,8 +76,7 @@ def test_denitrification_is_near_its_full_rate_with_ten_mg_of_cod_left():
 
 @pytest.mark.parametrize("oxygen", [0, 0.1, 0.4, 1, 2])
 def test_oxygen_slows_denitrification_about_as_in_cold_mbbrs(oxygen):
-    # The model has the textbook's Monod term. docs/model.md says how far the two curves part.
-    assert share_of_full_rate(oxygen=oxygen) == pytest.approx(1 - 0.66 * oxygen**0.5, abs=0.16)
+    assert share_of_full_rate(oxygen=oxygen) == pytest.approx(1 - 0.66 * oxygen**0.5, abs=0.12)
 
 
 def test_oxygen_takes_the_carbon_of_a_third_as_much_nitrate():

@@ -1,7 +1,12 @@
 """Rig files and runs for the tests of the plant model."""
 
+from dataclasses import replace
 from functools import cache
 
+from pilotrig.sim.constants import CARBON_SOURCES
+from pilotrig.sim.plant import Plant
+from pilotrig.sim.reactions import carbon_demand_g_g
+from pilotrig.sim.season import DAY_MS
 from pilotrig.sim.simulate import Simulation, simulate
 from pilotrig.tables import rigfile
 
@@ -38,3 +43,44 @@ def palmdale_ammonium(flow_gal_min, temp_c, oxygen, fed_mg_l, days=1):
     simulation = Simulation(rig(values, "nitrification"))
     simulation.run(days)
     return [simulation.plant.true_value("nh4_n", tank) for tank in ("tank1", "tank2")]
+
+
+STIRRED_M2, STIRRED_L = 300, 1000
+
+
+def stirred_tank(m3_d, water, **plant):
+    """One stirred tank of carriers with no controller, once its effluent is steady."""
+    tables = {"inflow": water | {"flow_m3_d": m3_d, "po4_p": 1}}
+    tables["tank1"] = {"volume_l": STIRRED_L, "carrier_m2": STIRRED_M2}
+    tank = Plant(replace(rigfile.loads("[rig]\nname = 'tank'"), plant=tables | plant))
+    tank.advance(round(6 * DAY_MS * STIRRED_L / 1000 / m3_d), {})
+    return tank
+
+
+def denitrification_rate(left_mg_l=3, temp_c=10, carbon_source=None):
+    """In g/m²·d of nitrate equivalents, at the flow that leaves that much nitrate and nitrite.
+
+    The water is the guideline's: 2 mg/L of oxygen, and for each g N the carbon source's published
+    demand (4.5 g COD of methanol at 10 °C) or, with no source, 6 g of sewage COD (4 g BOD).
+    """
+    nitrate, oxygen = 15, 2
+    load = nitrate + 0.35 * oxygen
+    water = {"no3_n": nitrate, "oxygen": oxygen, "temp_c": temp_c}
+    source, water["cod"] = {}, 6 * load
+    if carbon_source:
+        source = {"carbon_source": carbon_source}
+        water["cod"] = load * carbon_demand_g_g(temp_c, CARBON_SOURCES[carbon_source].demand)
+    low, high = 3, 150
+    for _ in range(8):
+        m3_d = (low * high) ** 0.5
+        tank = stirred_tank(m3_d, water, **source)
+        left = tank.true_value("no3_n") + tank.true_value("no2_n")
+        low, high = (m3_d, high) if left < left_mg_l else (low, m3_d)
+    return m3_d * (load - left) / STIRRED_M2
+
+
+def nitrification_rate(temp_c, oxygen):
+    """In g/m²·d, with ammonium to spare and the oxygen held by the recipe `nitrification`."""
+    fed = 30
+    first, _ = palmdale_ammonium(2, temp_c, (oxygen, oxygen), fed, days=0.5)
+    return (fed - first) * 2 * US_GALLON_MIN_L_H * 24 / 1000 / 152

@@ -1,5 +1,6 @@
 """`init` and `check`: the rig file, with no rig attached."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -33,7 +34,10 @@ def check(file: File) -> None:
     from pilotrig.tables import rigfile
 
     described = rigfile.load(file)
-    if faults := Layout(described).faults:
-        raise rigfile.RigFileError(file, faults)
+    layout = Layout(described)
+    if layout.faults:
+        raise rigfile.RigFileError(file, layout.faults)
     warn(described)
+    for warning in layout.warnings():
+        print(f"warning: {file}: {warning}", file=sys.stderr)
     print(f"{file} is valid: {described.settings['rig']['name']}")

@@ -6,13 +6,20 @@ from pilotrig.sim import constants as k
 from pilotrig.sim.spec import Water
 
 # Positions in a list of concentrations: mg/L, but inorganic carbon in mmol/L and temperature in °C.
-NH4, NO2, NO3, COD, O2, PO4, ALKALINITY, CARBONATE, TEMP = range(9)
-NAMES = ("nh4_n", "no2_n", "no3_n", "cod", "oxygen", "po4_p", "alkalinity", "carbonate", "temp_c")
-N2, BIOMASS = 9, 10  # made by reactions, and not carried by the water
+# COD is the water's own, CARBON is the COD of the carbon source, and SLOW_COD is in particles.
+# New parts go at the end, so that a stored list can be padded.
+NH4, NO2, NO3, COD, O2, PO4, ALKALINITY, CARBONATE, TEMP, CARBON, SLOW_COD = range(11)
+NAMES = (
+    *("nh4_n", "no2_n", "no3_n", "cod", "oxygen", "po4_p", "alkalinity", "carbonate", "temp_c"),
+    *("carbon", "slow_cod"),
+)
+N2, BIOMASS = len(NAMES), len(NAMES) + 1  # made by reactions, and not carried by the water
+SUBSTRATES = (NH4, NO2, NO3, COD, O2, PO4, CARBON, SLOW_COD)  # a reaction stops when one runs out
 
 # Per gram. Oxygen demand is counted from ammonium, so oxidised nitrogen has a negative one.
 NITROGEN = {NH4: 1.0, NO2: 1.0, NO3: 1.0, N2: 1.0, BIOMASS: k.BIOMASS_N_G_G}
-OXYGEN_DEMAND = {COD: 1.0, BIOMASS: 1.0, O2: -1.0, N2: -24 / 14, NO2: -48 / 14, NO3: -64 / 14}
+ORGANIC = {COD: 1.0, CARBON: 1.0, SLOW_COD: 1.0}
+OXYGEN_DEMAND = ORGANIC | {BIOMASS: 1.0, O2: -1.0, N2: -24 / 14, NO2: -48 / 14, NO3: -64 / 14}
 
 LOWEST_PH, HIGHEST_PH = 4.5, 11.0
 
@@ -21,7 +28,18 @@ def concentrations(water: Water) -> list[float]:
     acid = 10**-water.ph
     _, single, double = _carbonate_shares(acid)
     carbonate = water.alkalinity / k.CACO3_MG_MEQ / (single + 2 * double)
-    return [carbonate if name == "carbonate" else float(getattr(water, name)) for name in NAMES]
+    given = vars(water) | {"carbonate": carbonate, "carbon": 0}
+    return [float(given[name]) for name in NAMES]
+
+
+def analysed(c: list[float], name: str) -> float:
+    """What a lab finds in a filtered sample. It cannot tell the carbon source from other COD."""
+    return c[COD] + c[CARBON] if name == "cod" else c[NAMES.index(name)]
+
+
+def padded(stored: list[float]) -> list[float]:
+    """A list from a release that knew fewer parts."""
+    return stored + [0.0] * (len(NAMES) - len(stored))
 
 
 def ph(c: list[float]) -> float:
@@ -50,7 +68,7 @@ def _carbonate_shares(acid: float) -> tuple[float, float, float]:
 
 def add_chemical(c: list[float], chemical: str, mg_l: float) -> None:
     if chemical == "carbon":
-        c[COD] += mg_l
+        c[CARBON] += mg_l
     elif chemical == "phosphorus":
         c[PO4] += mg_l
     elif chemical == "alkali":  # a hydroxide, as CaCO3

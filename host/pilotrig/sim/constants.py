@@ -8,22 +8,45 @@ Origins:
   study     the cost study of side-stream anammox
   chemistry molar masses and equilibria
   assumed   a usual value, which none of these sources gives
-  FITTED    chosen so that the model meets the field season, or the figures that it names
+  FITTED    chosen so that the model meets the figures that it names
 Rates are per m² of carrier, with a full biofilm, at 20 °C.
 """
 
+from typing import NamedTuple
+
+# Denitrification: through the still water at the film's surface, and then into the film
+SURFACE_TRANSFER_M_D = 3.0  # of nitrate, among moving carriers; assumed
+HALF_ORDER_G_M2_D = 2.3  # g NO3-N per √(mg/L); FITTED to cold's design rate at 3 mg/L
+DENITRIFICATION_G_M2_D = 3.4  # g NO3-N, with all the film at work; between cold's design and peak
+HETEROTROPH_THETA = 1.072  # per K; field, and cold gives 1.07
+COD_REACH = 1.45  # of nitrate's, for the same demand; FITTED to cold's full rate at 10 mg/L
+NITRITE_AT_REST = 0.5  # the share that stops at nitrite in a resting bed; FITTED to field
+NITRITE_WITHOUT_CARBON = 0.4  # and as carbon runs out; assumed, since field found nitrite then
+K_OXYGEN_AGAINST_MG_L = 0.45  # where oxygen halves it; FITTED to cold's 1 - 0.66 √DO
+
+
+class Carbon(NamedTuple):
+    """What heterotrophs live on. Rate and demand are multiples of those on methanol."""
+
+    rate: float
+    demand: float
+    flammable: bool = False
+
+
+CARBON_SOURCES = {
+    "glycerol": Carbon(1, 1),  # assumed
+    "methanol": Carbon(1, 1, flammable=True),  # cold
+    "ethanol": Carbon(1.8, 3.9 / 4.5, flammable=True),  # cold
+    "glycol": Carbon(1, 5.6 / 4.5),  # cold, for propylene glycol
+    "acetate": Carbon(1.3, 4 / 4.5),  # cold: 2 g/m²·d just under 10 °C, and best at 4 g/g
+}
+SEWAGE = Carbon(0.5 / 1.5, 1)  # cold: its design rates before and after nitrification
+
 # Heterotrophs
-DENITRIFICATION_G_M2_D = 1.0  # g NO3-N; field, its design rate
-HETEROTROPH_THETA = 1.072  # per K; field
-NITRITE_STEP_G_M2_D = 1.0  # g NO2-N, in full contact; FITTED
-NITRITE_STEP_CONTACT_POWER = 3.5  # the second step suffers more from poor contact; FITTED
+HYDROLYSIS_M_D = 0.022  # of slow COD; FITTED to cold's quarter, in a pre-denitrification stage
 RESPIRATION_G_M2_D = 6.0  # g O2; assumed, to meet cold's design load of 5 g BOD at 10 °C
-K_NITRATE_MG_L = 19.0  # apparent, in a tank that is mixed in bursts; FITTED
-K_NITRATE_STIRRED_MG_L = 1.0  # apparent, in a stirred pilot; FITTED to Palmdale's anoxic tank
-K_NITRITE_MG_L = 0.5  # course; nitrite is made inside the film
-K_COD_MG_L = 1.5  # cold: close to the highest rate once 10 mg/L is left
-K_COD_NITRITE_STEP_MG_L = 4.0  # assumed higher, since field found nitrite when carbon ran short
-K_OXYGEN_MG_L = 0.3  # for respiration, and against denitrification; course gives 0.1 to 0.5
+K_COD_MG_L = 1.5  # for respiration; assumed
+K_OXYGEN_MG_L = 0.3  # for respiration; course gives 0.1 to 0.5
 K_PHOSPHATE_MG_L = 0.005  # assumed: 0.03 mg/L, the least that field asks for, hardly limits
 CARBON_DEMAND_G_G = 4.5  # g COD per g NO3-N at 10 °C; cold, its design value
 CARBON_DEMAND_THETA = 1.45**-0.1  # per K, from 5 to 15 °C; cold: 45 % more at 5 than at 15
@@ -74,10 +97,11 @@ BIOMASS_N_G_G = 0.07  # per g COD; assumed
 BIOMASS_P_G_G = 0.0006  # per g COD, net; set by field's P/N of 0.000875
 AMMONIUM_FOR_GROWTH_MG_L = 0.5  # below this, heterotrophs build on oxidised nitrogen; assumed
 
-# Contact between carriers and water, from 0 to 1
-CONTACT_RISE_MIN = 3.0  # time constant while mixed; assumed
-CONTACT_FADE_MIN = 240.0  # time constant at rest; FITTED
-CONTACT_AT_REST = 0.22  # FITTED
+# Contact: the transport to the carriers, as a share of that in a well mixed tank
+CONTACT_RISE_MIN = 3.0  # time constant with a mixer, or with enough air; assumed
+MIXING_AIR_M_H = 10.0  # Nm³/h per m² of floor that is enough; cold. Less takes longer in proportion
+CONTACT_FADE_MIN = 2.0  # time constant as the carriers float up and pack; FITTED to field's spring
+CONTACT_AT_REST = 0.005  # FITTED to field's nitrogen removed
 
 # Air, heat and chemistry
 OXYGEN_G_NM3_M = 5.75  # per metre of depth, into water with none; cold gives 5.5 to 6.0
@@ -91,3 +115,7 @@ IRON_PER_PHOSPHORUS = 1.5  # mol/mol; course
 K_PRECIPITATION_MG_L = 0.1  # iron binds less as phosphate runs out; assumed
 WALL_W_M2_K = 2.0  # a lagged cube; assumed
 WATER_J_L_K = 4186  # chemistry
+
+# Programs written for release 0.1 may import these. The model does not read them.
+K_NITRATE_MG_L, K_NITRATE_STIRRED_MG_L, K_NITRITE_MG_L = 19.0, 1.0, 0.5
+NITRITE_STEP_G_M2_D, NITRITE_STEP_CONTACT_POWER, K_COD_NITRITE_STEP_MG_L = 1.0, 3.5, 4.0

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pilotrig.sim.chemistry import COD, NAMES, NITROGEN, PO4, TEMP, content
+from pilotrig.sim.chemistry import COD, NAMES, NITROGEN, PO4, SLOW_COD, TEMP, analysed, content
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import DAY_MS
 
 MG_PER_KG = 1e6
-SAMPLED = (*range(COD + 1), PO4, TEMP)  # what a lab would find in the water
+SAMPLED = (*range(COD + 1), PO4, TEMP, SLOW_COD)  # what a lab would find in the water
 
 Tally = dict[str, float]  # sums since the start
 Figures = dict[str, Any]
@@ -25,15 +25,15 @@ def tally(plant: Plant) -> Tally:
         "n_in_kg": (content(books.entered, NITROGEN) + books.settled_n) / MG_PER_KG,
         "n_out_kg": content(books.left, NITROGEN) / MG_PER_KG,
         "cod_dosed_kg": books.dosed_cod / MG_PER_KG,
-        "surplus_cod_kg": books.left[COD] / MG_PER_KG,
+        "surplus_cod_kg": analysed(books.left, "cod") / MG_PER_KG,
         "air_nm3": books.air_nm3,
         "energy_kwh": plant.true_value("energy"),
         "influent/l": books.entered_l,
         "effluent/l": books.left_l,
     }
     for part in SAMPLED:
-        sums[f"influent/{NAMES[part]}"] = books.entered[part]
-        sums[f"effluent/{NAMES[part]}"] = books.left[part]
+        sums[f"influent/{NAMES[part]}"] = analysed(books.entered, NAMES[part])
+        sums[f"effluent/{NAMES[part]}"] = analysed(books.left, NAMES[part])
     return sums | {f"dosed/{name}": litres for name, litres in totals.dosed_l.items()}
 
 

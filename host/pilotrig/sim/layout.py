@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from pilotrig.sim import spec
+from pilotrig.sim.constants import CARBON_SOURCES
 from pilotrig.sim.faults import fault_names, no_such_fault
 from pilotrig.sim.spec import DUTIES, PUMPS, Load, Vessel
 from pilotrig.tables.rigfile import Faults, RigFile
@@ -63,6 +64,9 @@ class Layout:
         for stage in [settings, *(later for _, later in rigfile.schedule)]:
             self.add_outputs(stage)
             known_faults.update(fault_names(stage))
+        dosed = {chemical for duty in self.duties.values() for chemical, _ in duty.stock_g_l}
+        # A plant that names a carbon source and has no pump for it gets it mixed into the feed.
+        self.carbon_in_feed = "carbon_source" in rigfile.plant and "carbon" not in dosed
         for change, _ in self.spec.changes:
             for fault in {change.inject, change.cure} - known_faults - {""}:
                 self.faults.append(("plant.change", no_such_fault(fault, sorted(known_faults))))
@@ -73,6 +77,21 @@ class Layout:
             if name not in self.duties:
                 load = self._completed(name, self.spec.loads.get(name, Load()), settings)
                 self.duties[name] = self._duty(name, load, settings)
+
+    def has_own_stirrer(self, tank: int) -> bool:
+        """A tank that no output mixes is taken to have one, unless it is a drainage rig's."""
+        mixed = any(d.tank == tank and d.does in ("aerate", "mix") for d in self.duties.values())
+        return not mixed and not self.drainage
+
+    def warnings(self) -> list[str]:
+        source = self.spec.whole.carbon_source
+        if not CARBON_SOURCES[source].flammable:
+            return []
+        return [
+            f"plant.carbon_source: {source} is flammable, and the cabinet is not rated for it. "
+            "Keep the drum, its pump and its vapour away from the cabinet, in an installation "
+            "made for explosive atmospheres, or use glycerol, glycol or acetate"
+        ]
 
     def idle_outputs(self) -> list[str]:
         """Those that the plant cannot guess the work of."""

@@ -152,7 +152,7 @@ class Plant:
         if measures == "ph":
             return chemistry.ph(c)
         name = "temp_c" if measures == "temperature" else measures
-        return c[chemistry.NAMES.index(name)] if name in chemistry.NAMES else 0.0
+        return chemistry.analysed(c, name) if name in chemistry.NAMES else 0.0
 
     def _flow_l_h(self, at: str) -> float:
         duty = self.layout.duties.get(at)

@@ -1,19 +1,19 @@
 """The one table of reactions. A tank runs the rows that it has biomass for.
 
-In a biofilm the substrate that reaches least deep sets the rate, so a rate follows the smallest
-of its limits and not their product.
+A row says what is used and made. How fast is in `kinetics`.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from pilotrig.sim import constants as k
+from pilotrig.sim import kinetics
 from pilotrig.sim.chemistry import (
     ALKALINITY,
     BIOMASS,
+    CARBON,
     CARBONATE,
     COD,
     N2,
@@ -23,7 +23,7 @@ from pilotrig.sim.chemistry import (
     O2,
     OXYGEN_DEMAND,
     PO4,
-    ph,
+    SLOW_COD,
 )
 
 HETEROTROPHS, AMMONIUM_OXIDISERS, NITRITE_OXIDISERS, ANAMMOX = k.ACTIVE_G_M2
@@ -41,8 +41,9 @@ class Culture(NamedTuple):
     """What lives in a tank."""
 
     guilds: tuple[str, ...]
-    stirred: bool = False  # all the time, and not in bursts
+    stirred: bool = False  # not read: mixing acts through the contact
     demand_factor: float = 1
+    carbon_source: str = "glycerol"
 
 
 @dataclass(frozen=True)
@@ -52,55 +53,6 @@ class Reaction:
     g_m2_d: float  # at this temperature; `limit` multiplies it
     limit: Limit
     row: Row
-
-
-def _monod(mg_l: float, half_mg_l: float) -> float:
-    return mg_l / (mg_l + half_mg_l)
-
-
-def _heterotrophic(c: list[float], acceptor: float, half_cod_mg_l: float) -> float:
-    cod, phosphate = c[COD], c[PO4]
-    return min(acceptor, cod / (cod + half_cod_mg_l), phosphate / (phosphate + k.K_PHOSPHATE_MG_L))
-
-
-def _respiration(c: list[float], contact: float) -> float:
-    return contact * _heterotrophic(c, _monod(c[O2], k.K_OXYGEN_MG_L), k.K_COD_MG_L)
-
-
-def _nitrate_reduction(half_mg_l: float, c: list[float], contact: float) -> float:
-    supply = _heterotrophic(c, _monod(c[NO3], half_mg_l), k.K_COD_MG_L)
-    return contact * supply * _monod(k.K_OXYGEN_MG_L, c[O2])
-
-
-def _nitrite_reduction(c: list[float], contact: float) -> float:
-    supply = _heterotrophic(c, _monod(c[NO2], k.K_NITRITE_MG_L), k.K_COD_NITRITE_STEP_MG_L)
-    reach: float = contact**k.NITRITE_STEP_CONTACT_POWER
-    return reach * supply * _monod(k.K_OXYGEN_MG_L, c[O2])
-
-
-def _inner_oxygen(c: list[float]) -> float:
-    return max(c[O2] - k.OXYGEN_OFFSET_MG_L, k.OXYGEN_BELOW_OFFSET * c[O2])
-
-
-def _acid_limit(c: list[float]) -> float:
-    return 1 / (1 + math.pow(100, k.NITRIFIER_HALF_PH - ph(c)))
-
-
-def _nitritation(c: list[float], contact: float) -> float:
-    return contact * min(_inner_oxygen(c), k.OXYGEN_PER_AMMONIUM * c[NH4]) * _acid_limit(c)
-
-
-def _outer_nitritation(c: list[float], contact: float) -> float:
-    return contact * min(c[O2], k.OXYGEN_PER_AMMONIUM * c[NH4]) * _acid_limit(c)
-
-
-def _nitratation(c: list[float], contact: float) -> float:
-    return contact * min(_inner_oxygen(c), k.OXYGEN_PER_NITRITE * c[NO2])
-
-
-def _anammox(c: list[float], contact: float) -> float:
-    supply = _monod(min(c[NH4], c[NO2]), k.K_ANAMMOX_MG_L)
-    return contact * supply / (1 + (c[O2] / k.ANAMMOX_HALF_OXYGEN_MG_L) ** 2)
 
 
 def carbon_demand_g_g(temp_c: float, factor: float = 1) -> float:
@@ -120,8 +72,8 @@ def _row(fixed: Row, free: Row) -> Row:
     charge = row.get(NH4, 0) - row.get(NO2, 0) - row.get(NO3, 0)
     row[ALKALINITY] = charge / k.NITROGEN_MG_MMOL * k.CACO3_MG_MEQ
     row[CARBONATE] = -row[BIOMASS] * k.BIOMASS_CARBON_MMOL_MG_COD
-    if COD in row:
-        row[CARBONATE] -= row[COD] * k.CARBON_MMOL_MG_COD
+    if eaten := row.get(COD) or row.get(CARBON):
+        row[CARBONATE] -= eaten * k.CARBON_MMOL_MG_COD
         row[PO4] = -row[BIOMASS] * k.BIOMASS_P_G_G
     return row
 
@@ -134,39 +86,58 @@ def _grown(biomass: float, nitrogen_from: int, row: Row) -> Row:
 def table(culture: Culture, temp_c: float, has_ammonium: bool) -> list[Reaction]:
     """The culture's reactions, in the order in which they feed each other."""
     warmer = min(temp_c, k.WARMEST_C) - 20
-    heterotroph, nitrifier = k.HETEROTROPH_THETA**warmer, k.NITRIFIER_THETA**warmer
+    nitritation, *on_nitrite = _autotrophs(warmer, ANAMMOX in culture.guilds)
+    hydrolysis = Reaction(
+        "hydrolysis",
+        HETEROTROPHS,
+        k.HYDROLYSIS_M_D * k.HETEROTROPH_THETA**warmer,
+        kinetics.hydrolysis,
+        {SLOW_COD: -1, COD: 1, BIOMASS: 0},
+    )
+    own, dosed = (_heterotrophs(food, culture, temp_c, has_ammonium) for food in (COD, CARBON))
+    every = (hydrolysis, nitritation, own[0], dosed[0], *on_nitrite, *own[1:], *dosed[1:])
+    return [reaction for reaction in every if reaction.guild in culture.guilds]
+
+
+def _heterotrophs(food: int, culture: Culture, temp_c: float, has_ammonium: bool) -> list[Reaction]:
+    """Their three rows on one food: the water's own COD, or the carbon source."""
+    carbon = k.CARBON_SOURCES[culture.carbon_source] if food == CARBON else k.SEWAGE
+    demand = carbon_demand_g_g(temp_c, culture.demand_factor * carbon.demand)
     # The yield at which the two steps of denitrification together have that demand.
-    to_gas = OXYGEN_DEMAND[N2] - OXYGEN_DEMAND[NO3]
-    cell_yield = 1 - to_gas / carbon_demand_g_g(temp_c, culture.demand_factor)
+    cell_yield = 1 - (OXYGEN_DEMAND[N2] - OXYGEN_DEMAND[NO3]) / demand
     cell_yield /= 1 - OXYGEN_DEMAND[N2] * k.BIOMASS_N_G_G
+    warmth = k.HETEROTROPH_THETA ** (min(temp_c, k.WARMEST_C) - 20)
 
-    def growth(otherwise: int) -> Row:
-        return _grown(cell_yield, NH4 if has_ammonium else otherwise, {COD: -1})
+    def reaction(name: str, g_m2_d: float, limit: Limit, fixed: Row, builds_on: int) -> Reaction:
+        growth = _grown(cell_yield, NH4 if has_ammonium else builds_on, {food: -1})
+        name += " on carbon" if food == CARBON else ""
+        return Reaction(name, HETEROTROPHS, g_m2_d * warmth, limit, _row(fixed, growth))
 
+    film = kinetics.Denitrification(food, carbon.rate, demand)
+    respiration = partial(kinetics.respiration, food)
+    return [
+        reaction("nitrate reduction", film.most_g_m2_d, film.of_nitrate, {NO3: -1, NO2: 1}, NO3),
+        reaction("nitrite reduction", film.most_g_m2_d, film.of_nitrite, {NO2: -1, N2: 1}, NO2),
+        reaction("respiration", k.RESPIRATION_G_M2_D, respiration, {O2: -1}, NO3),
+    ]
+
+
+def _autotrophs(warmer: float, has_anammox: bool) -> list[Reaction]:
+    warmth = k.NITRIFIER_THETA**warmer
     oxygen, nitrite = {O2: -1.0}, k.ANAMMOX_NITRITE_G_G
     nitritation = _row(_grown(k.AMMONIUM_OXIDISER_YIELD, NH4, {NH4: -1, NO2: 1}), oxygen)
     nitratation = _row(_grown(k.NITRITE_OXIDISER_YIELD, NO2, {NO2: -1, NO3: 1}), oxygen)
     anammox = _grown(k.ANAMMOX_YIELD, N2, {NH4: -1, NO2: -nitrite, N2: 1 + nitrite})
     # On an anammox film the ammonium oxidisers are the outer layer, and get the oxygen first.
-    outer = (k.OUTER_NITRITATION_G_M2_D * nitrifier, _outer_nitritation)
-    inner = (k.NITRIFICATION_G_M2_D * nitrifier, _nitritation)
-    half_nitrate_mg_l = k.K_NITRATE_STIRRED_MG_L if culture.stirred else k.K_NITRATE_MG_L
-    has_anammox = ANAMMOX in culture.guilds
+    outer = (k.OUTER_NITRITATION_G_M2_D * warmth, kinetics.outer_nitritation)
+    inner = (k.NITRIFICATION_G_M2_D * warmth, kinetics.nitritation)
     # fmt: off
-    every = (
+    return [
         Reaction("nitritation", AMMONIUM_OXIDISERS, *(outer if has_anammox else inner),
                  nitritation),
-        Reaction("nitrate reduction", HETEROTROPHS, k.DENITRIFICATION_G_M2_D * heterotroph,
-                 partial(_nitrate_reduction, half_nitrate_mg_l),
-                 _row({NO3: -1, NO2: 1}, growth(NO3))),
-        Reaction("nitratation", NITRITE_OXIDISERS, k.NITRATATION_G_M2_D * nitrifier,
-                 _nitratation, nitratation),
+        Reaction("nitratation", NITRITE_OXIDISERS, k.NITRATATION_G_M2_D * warmth,
+                 kinetics.nitratation, nitratation),
         Reaction("anammox", ANAMMOX, k.ANAMMOX_G_M2_D * k.ANAMMOX_THETA**warmer,
-                 _anammox, _row(anammox, {NO3: 1, N2: -1})),
-        Reaction("nitrite reduction", HETEROTROPHS, k.NITRITE_STEP_G_M2_D * heterotroph,
-                 _nitrite_reduction, _row({NO2: -1, N2: 1}, growth(NO2))),
-        Reaction("respiration", HETEROTROPHS, k.RESPIRATION_G_M2_D * heterotroph,
-                 _respiration, _row(oxygen, growth(NO3))),
-    )
+                 kinetics.anammox, _row(anammox, {NO3: 1, N2: -1})),
+    ]
     # fmt: on
-    return [reaction for reaction in every if reaction.guild in culture.guilds]

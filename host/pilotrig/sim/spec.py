@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
+from pilotrig.sim.constants import CARBON_SOURCES
 from pilotrig.tables.rigfile import Faults, RigFile
 from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds.site import MOST_TANKS
@@ -44,6 +45,7 @@ class Whole:
     start_l: float | None = _number(None, 0, 1e9)
     sump_l: float | None = _number(None, 1, 1e9)
     ambient_c: float | None = _number(None, 0, 45)
+    carbon_source: str = _words("glycerol", tuple(CARBON_SOURCES))
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Water:
     po4_p: float = _number(0.16, 0, 1000)
     alkalinity: float = _number(150, 0, 20_000)
     ph: float = _number(7.2, 4.5, 10)
+    slow_cod: float = _number(0, 0, 50_000)
 
 
 @dataclass(frozen=True)

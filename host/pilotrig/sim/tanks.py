@@ -6,13 +6,14 @@ In each step a tank takes in its water, air, heat and doses, reacts, and passes 
 import math
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from pilotrig.analysis.sizing import saturation_mg_l
 from pilotrig.sim import chemistry
 from pilotrig.sim import constants as k
 from pilotrig.sim.chemistry import (
     BIOMASS,
+    CARBON,
     CARBONATE,
     COD,
     N2,
@@ -22,9 +23,11 @@ from pilotrig.sim.chemistry import (
     NO2,
     O2,
     OXYGEN_DEMAND,
-    PO4,
+    SLOW_COD,
+    SUBSTRATES,
     TEMP,
     content,
+    padded,
 )
 from pilotrig.sim.layout import Duty, Layout, Shape
 from pilotrig.sim.reactions import ANAMMOX, GUILDS_OF, Culture, Limit, table
@@ -33,6 +36,8 @@ from pilotrig.sim.spec import Water
 
 MINUTE_MS, HOUR_MS = 60_000, 3_600_000
 PUDDLE_L = 1e-3  # an emptier tank does nothing
+TRACE_MG_L = 1e-3  # less food than this feeds nothing
+SLOUGH_EVERY_MS = 10 * MINUTE_MS  # a film changes over days, so it need not at every step
 
 Terms = list[tuple[int, float]]
 
@@ -57,28 +62,33 @@ class Books:
     air_nm3: float = 0
 
 
-class _Row(NamedTuple):
-    """A reaction, laid out for speed."""
-
-    guild: int
-    g_m2_d: float
-    limit: Limit
-    used: Terms  # the substrates that can run out
-    others: Terms
-    gas: float
-    growth: float
+# A reaction, laid out for speed: its guild, rate and limit, the substrates that can run out,
+# the other parts, and the gas and the growth that it makes.
+_Row = tuple[int, float, Limit, Terms, Terms, float, float]
 
 
 @lru_cache(maxsize=4096)
-def _rows(culture: Culture, temp_c: float, has_ammonium: bool) -> list[_Row]:
+def _rows(culture: Culture, temp_c: float, has_ammonium: bool, *has_food: bool) -> list[_Row]:
+    """Without the rows whose food the water has none of, since most waters have one food."""
+    lacking = {food for food, has in zip((COD, CARBON, SLOW_COD), has_food, strict=True) if not has}
     rows = []
     for reaction in table(culture, temp_c, has_ammonium):
         row, guild = reaction.row, culture.guilds.index(reaction.guild)
-        used = [(part, -grams) for part, grams in row.items() if grams < 0 and part <= PO4]
-        others = [(part, g) for part, g in row.items() if part < N2 and (g > 0 or part > PO4)]
+        used = [(part, -grams) for part, grams in row.items() if grams < 0 and part in SUBSTRATES]
+        others = [
+            (part, g) for part, g in row.items() if g and part < N2 and part not in dict(used)
+        ]
         made = row.get(N2, 0), row[BIOMASS]
-        rows.append(_Row(guild, reaction.g_m2_d, reaction.limit, used, others, *made))
+        if lacking.isdisjoint(dict(used)):
+            rows.append((guild, reaction.g_m2_d, reaction.limit, used, others, *made))
     return rows
+
+
+def _feed(water: Water, layout: Layout) -> list[float]:
+    c = chemistry.concentrations(water)
+    if layout.carbon_in_feed:
+        c[COD], c[CARBON] = 0.0, c[COD]
+    return c
 
 
 class Tank:
@@ -86,14 +96,20 @@ class Tank:
         self.shape = shape
         whole = layout.spec.whole
         self._guilds = tuple(g for kind in sorted(set(shape.biomass)) for g in GUILDS_OF[kind])
-        self._culture = Culture(self._guilds, not layout.drainage, whole.carbon_demand_factor)
+        self._culture = Culture(
+            self._guilds,
+            demand_factor=whole.carbon_demand_factor,
+            carbon_source=whole.carbon_source,
+        )
         self._rate_factor = whole.rate_factor
         self._active_g_m2 = [k.ACTIVE_G_M2[guild] for guild in self._guilds]
         self._wall_w_k = k.WALL_W_M2_K * 6 * math.pow(shape.volume_l / 1000, 2 / 3)
+        self._mixing_nm3_h = k.MIXING_AIR_M_H * shape.volume_l / 1000 / shape.depth_m
         self.volume_l = volume_l
-        self.c = chemistry.concentrations(water)
+        self.c = _feed(water, layout)
         if ANAMMOX in self._guilds:
-            self.c[:TEMP] = [mg_l / k.ANAMMOX_START_DILUTION for mg_l in self.c[:TEMP]]
+            self.c = [mg_l / k.ANAMMOX_START_DILUTION for mg_l in self.c]
+            self.c[TEMP] = water.temp_c
         self.film_g_m2 = [g * max(k.SEED, k.MATURE * shape.biofilm) for g in self._active_g_m2]
         self.contact = 1.0
 
@@ -121,12 +137,22 @@ class Tank:
         share = self._wall_w_k * ms / 1000 / k.WATER_J_L_K / self.volume_l
         self.c[TEMP] += (ambient_c - self.c[TEMP]) * min(1, share)
 
-    def settle(self, ms: int, mixed: bool) -> float:
-        """Carriers spread while mixed and clump at rest. Returns the mean contact of the step."""
-        aim, minutes = (1, k.CONTACT_RISE_MIN) if mixed else (k.CONTACT_AT_REST, k.CONTACT_FADE_MIN)
-        before = self.contact
-        self.contact = aim + (before - aim) * math.exp(-ms / MINUTE_MS / minutes)
-        return (before + self.contact) / 2
+    def mixing(self, duty: Duty) -> float:
+        """How hard an output mixes at its full rate, where 1 is enough to move all carriers."""
+        return duty.rate / self._mixing_nm3_h if duty.does == "aerate" else duty.does == "mix"
+
+    def settle(self, ms: int, mixed: float) -> float:
+        """Carriers spread while mixed and pack at rest. Returns the mean contact of the step.
+
+        `mixed` is 0 at rest, and 1 or more with a mixer or enough air.
+        """
+        aim, minutes = k.CONTACT_AT_REST, k.CONTACT_FADE_MIN
+        if mixed:
+            aim, minutes = 1, k.CONTACT_RISE_MIN / mixed if mixed < 1 else k.CONTACT_RISE_MIN
+        gap, times = self.contact - aim, ms / MINUTE_MS / minutes
+        closed = -math.expm1(-times)
+        self.contact -= gap * closed
+        return aim + gap * closed / times if times else self.contact
 
     def react(self, days: float, before: list[float], contact: float, books: Books) -> None:
         """Rates come from the concentrations `before` the step.
@@ -136,26 +162,35 @@ class Tank:
         however long the step (the Patankar trick).
         """
         c, film, active = self.c, self.film_g_m2, self._active_g_m2
-        rows = _rows(self._culture, round(c[TEMP], 1), before[NH4] > k.AMMONIUM_FOR_GROWTH_MG_L)
+        rows = _rows(
+            self._culture,
+            round(10 * c[TEMP]) / 10,
+            before[NH4] > k.AMMONIUM_FOR_GROWTH_MG_L,
+            before[COD] > TRACE_MG_L,
+            before[CARBON] > TRACE_MG_L,
+            before[SLOW_COD] > TRACE_MG_L,
+        )
         mg_l_per_g_m2 = 1000 * self.shape.carrier_m2 / self.volume_l
         scale = days * self._rate_factor * mg_l_per_g_m2
-        power = [scale * math.tanh(g / full) for g, full in zip(film, active, strict=True)]
-        wanted, there, extents = before[:], c[:], []
-        for guild, g_m2_d, limit, used, _, _, _ in rows:
-            extent = power[guild] * g_m2_d * limit(before, contact)
-            extents.append(extent)
-            for part, grams in used:
-                wanted[part] += extent * grams
-        for extent, (guild, _, _, used, others, gas, growth) in zip(extents, rows, strict=True):
-            if extent < 1e-12:
-                continue
+        wanted, there, running = before[:], c[:], []
+        for row in rows:
+            guild, g_m2_d, limit, used, _, _, _ = row
+            extent = (
+                scale * math.tanh(film[guild] / active[guild]) * g_m2_d * limit(before, contact)
+            )
+            if extent > 1e-12:
+                running.append((extent, row))
+                for part, grams in used:
+                    wanted[part] += extent * grams
+        for extent, (guild, _, _, used, others, gas, growth) in running:
             cut = 1.0
             for part, _ in used:
                 if there[part] < cut * wanted[part]:
                     cut = there[part] / wanted[part]
             extent *= cut
             for part, grams in used:
-                c[part] = max(0.0, c[part] - extent * grams)
+                left = c[part] - extent * grams
+                c[part] = left if left > 0 else 0.0
             for part, grams in others:
                 c[part] += extent * grams
                 there[part] += extent * grams
@@ -189,19 +224,18 @@ class Train:
             for shape, volume_l in zip(layout.tanks, volumes, strict=True)
         ]
         self.books = Books()
+        self._unsloughed_ms = 0
         self._start = [self._holds(NITROGEN), self._holds(OXYGEN_DEMAND)]
         self.receive(water)
         self.configure()
 
     def configure(self) -> None:
         """Call when the layout has gained outputs."""
-        stirrers = [d.tank for d in self._layout.duties.values() if d.does in ("aerate", "mix")]
-        own = [] if self._layout.drainage else range(len(self.tanks))
-        self._always_mixed = {n for n in own if n not in stirrers}
+        self._always_mixed = set(filter(self._layout.has_own_stirrer, range(len(self.tanks))))
 
     def receive(self, water: Water) -> None:
         self._water = water
-        self.inflow = chemistry.concentrations(water)
+        self.inflow = _feed(water, self._layout)
 
     def step(self, ms: int, fed_l: float, level_l: float, ran: list[tuple[Duty, float]]) -> None:
         """`ran` has each duty that was at work, with the ms at full rate that it comes to."""
@@ -210,7 +244,7 @@ class Train:
             books.entered = _plus(books.entered, fed_l, self.inflow)
             books.entered_l += fed_l
             books.settled_n += fed_l * self._water.organic_n
-        returned = self._draw_recycles(ran)
+        returned = self._draw_recycles(ran) if len(self.tanks) > 1 else []
         litres, c = fed_l, self.inflow
         for n, tank in enumerate(self.tanks):
             before = tank.c[:]
@@ -226,6 +260,11 @@ class Train:
         if litres:
             books.left = _plus(books.left, litres, c)
             books.left_l += litres
+        self._unsloughed_ms += ms
+        if self._unsloughed_ms >= SLOUGH_EVERY_MS:
+            for tank in self.tanks:
+                tank.slough(self._unsloughed_ms / DAY_MS, books)
+            self._unsloughed_ms = 0
 
     def _draw_recycles(self, ran: list[tuple[Duty, float]]) -> list[tuple[int, float, list[float]]]:
         drawn = []
@@ -239,11 +278,11 @@ class Train:
 
     def _work(self, n: int, ms: int, before: list[float], ran: list[tuple[Duty, float]]) -> None:
         tank, books = self.tanks[n], self.books
-        mixed = n in self._always_mixed
+        mixed = float(n in self._always_mixed)
         for duty, run_ms in ran:
             if duty.tank != n:
                 continue
-            mixed = mixed or duty.does in ("aerate", "mix")
+            mixed += tank.mixing(duty) * run_ms / ms
             if duty.does == "aerate":
                 tank.blow(duty.rate * run_ms / HOUR_MS, before, books)
             elif duty.does in ("heat", "chill"):
@@ -255,19 +294,25 @@ class Train:
         ambient_c = self._layout.spec.whole.ambient_c
         tank.lose_heat(ms, self._water.temp_c if ambient_c is None else ambient_c)
         tank.react(ms / DAY_MS, before, tank.settle(ms, mixed), books)
-        tank.slough(ms / DAY_MS, books)
 
     def snapshot(self) -> dict[str, Any]:
         tanks = [[tank.c[:], tank.film_g_m2[:], tank.contact] for tank in self.tanks]
-        return {"tanks": tanks, "books": asdict(self.books), "start": self._start}
+        return {
+            "tanks": tanks,
+            "books": asdict(self.books),
+            "start": self._start,
+            "unsloughed_ms": self._unsloughed_ms,
+        }
 
     def restore(self, state: dict[str, Any], level_l: float) -> None:
         """Tanks that the rig file has since added, or given other biomass, start afresh."""
         for tank, (c, film_g_m2, contact) in zip(self.tanks, state["tanks"], strict=False):
             if len(film_g_m2) == len(tank.film_g_m2):
-                tank.c, tank.film_g_m2, tank.contact = c[:], film_g_m2[:], contact
+                tank.c, tank.film_g_m2, tank.contact = padded(c), film_g_m2[:], contact
         self.tanks[-1].volume_l = level_l
+        self._unsloughed_ms = state.get("unsloughed_ms", 0)
         self.books, self._start = Books(**state["books"]), state["start"]
+        self.books.entered, self.books.left = padded(self.books.entered), padded(self.books.left)
 
     def _holds(self, per_gram: dict[int, float]) -> float:
         return sum(tank.holds(per_gram) for tank in self.tanks)
