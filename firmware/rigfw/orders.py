@@ -102,13 +102,15 @@ class Orders:
 
     def committing(self, length: int, crc: int, source: str) -> "Job[None]":
         """Replace all settings by the staged document."""
+        stored = self._configuration.stored
+        if self._configuration.needs_restart:
+            stored.leave_pending(stored.staged(length, crc), source)
+            self._restart(False)
 
         def proposal(old: "Settings") -> "Job[Settings]":
             from rigfw.settings import document
 
-            new = yield from document.loading(self._configuration.stored.staged(length, crc), old)
-            yield from document.keeping_console_only(new, old)
-            return new
+            return document.replacing(old, stored.staged(length, crc))
 
         return self._configuration.change(proposal, source)
 

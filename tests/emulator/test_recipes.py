@@ -60,3 +60,4 @@ def test_the_largest_recipe_runs_and_takes_a_push(rig, name, tmp_path):
     rig.wait_for_influent()
     assert not rig.faults()
     stop_switch_works(rig)
+    assert "= 20 min" in rig.usb.ask("set sample_min 20")

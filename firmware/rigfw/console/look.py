@@ -2,6 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR
+from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import now_text
 from rigfw.console.shell import mode_of
@@ -38,7 +39,11 @@ def status(term: "Terminal") -> "Lines":
     for kinds, title in ((("value", "choice"), "Now"), (("total",), "Totals")):
         shown = [channel for channel in further if channel.kind in kinds]
         if shown and controller.settings:
-            yield "%-10s\t%s" % (title, values_text(shown))
+            words = []
+            for channel in shown:
+                words.append(values_text([channel]))
+                yield MORE
+            yield "%-10s\t%s" % (title, "  ".join(words))
     listed = _by_urgency(controller.alarms.listed())
     for alarm in listed[:ALARMS_IN_STATUS]:
         yield alarm_text(alarm)

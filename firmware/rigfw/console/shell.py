@@ -114,10 +114,12 @@ def _prompt(view: "View") -> str:
 
 def plain(text: str) -> str:
     """Printable ASCII."""
+    for sign, spelling in SPELT.items():
+        text = text.replace(sign, spelling)
     data = text.encode()
     if not data or (min(data) >= 32 and max(data) < 127):
         return text
-    return "".join([c if " " <= c <= "~" else SPELT.get(c, "?") for c in text])
+    return "".join([c if " " <= c <= "~" else "?" for c in text])
 
 
 def _rows(text: str) -> "Iterator[str]":

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 
 def get(term: "Terminal", key: str = "") -> "Lines":
     settings = _settings(term)
-    sections = [s for s in in_order(settings) if key == s or key in s.split(".")]
+    ordered = in_order(settings)
+    yield MORE
+    sections = [s for s in ordered if key and key in s and (key == s or key in s.split("."))]
     if not key:
-        yield "Sections: \t" + " ".join(in_order(settings))
+        yield "Sections: \t" + " ".join(ordered)
         yield "Show one with get SECTION, or one setting and its range with get KEY."
     elif sections:
         for section in sections:
@@ -81,6 +83,7 @@ def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":
     old, was_safe = view.settings, view.safe_mode
     yield from term.orders.changing({section: texts}, SOURCE)
     new = view.settings
+    yield MORE
     for setting in kind_of(section).settings:
         if setting.key in texts:
             was = old[section][setting.key]

@@ -42,7 +42,7 @@ class Board:
         self.ticks_ms = time.ticks_ms
         self.ticks_us = time.ticks_us
         self._watchdog: machine.WDT | None = None
-        self._wired: Settings = {}
+        self._settings: Settings = {}
         self._line = (19200, "even")
         self._stop_bits = 1
         self._relay_pins: tuple[int, ...] = ()
@@ -64,12 +64,14 @@ class Board:
         return "watchdog" if machine.reset_cause() == machine.WDT_RESET else "power"
 
     def configure(self, settings: "Settings") -> None:
+        old, self._settings = self._settings, {}
+        changed = [
+            name for name in list(old) + list(settings) if old.get(name) != settings.get(name)
+        ]
         # With no settings, main.py has turned off every output that is known.
-        wired = {name: settings[name] for name in settings if name.partition(".")[0] in WIRED}
-        if wired and wired != self._wired:  # control waits for this, so only if need be
-            self._wired = {}
-            self._rewire(wired)
-            self._wired = wired
+        if settings and any(name.partition(".")[0] in WIRED for name in changed):
+            self._rewire(settings)  # control waits for this, so only if need be
+        self._settings = settings
 
     def _rewire(self, settings: "Settings") -> None:
         from rigfw.hardware.boards import boot_record, uses, wiring

@@ -9,10 +9,10 @@ import sys
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE, TICKS_MASK
-from rigfw.base.jobs import MORE, Loader, finish, imported
+from rigfw.base.jobs import MORE, WAIT, Loader, imported
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
     from rigfw.base.types import Job, T
@@ -42,8 +42,10 @@ OVERLAYS = {
 # These are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = ("hardware.boards", "hardware.rtc", "settings.dosing", "settings.sensing")
 KINDS = "rigfw.settings.kinds."
+CHANGE = "settings.document"  # a change of settings needs all the room, so other jobs wait for it
 
 ROOM_BYTES = 50_000  # to be had before each load; the largest module takes nearly half of it
+PUSH_BYTES = 55_000  # with less after the start, a whole settings document cannot be checked
 LINGER_MS = 20_000  # a logger's next request, or the next command, then finds its module there
 
 
@@ -51,11 +53,16 @@ class Overlays(Loader):
     def __init__(self, ticks_ms: "Callable[[], int]") -> None:
         self._ticks_ms = ticks_ms
         self._in_use: list[str] = []
-        self._module_count = 0  # when the room was last looked at
+        self._spare = _full_names(" ".join(list(OVERLAYS.values()) + list(TABLES)))
+        self._known = list(sys.modules)  # when the room was last looked at
         self._released_ms = -1
 
     def load(self, name: str) -> "Job[Any]":
-        self._in_use.append(name)
+        try:
+            while CHANGE in self._in_use:
+                yield WAIT
+        finally:
+            self._in_use.append(name)
         for module in OVERLAYS[name].split():
             if "rigfw." + module not in sys.modules:
                 imported(module)
@@ -67,12 +74,8 @@ class Overlays(Loader):
         self._released_ms = self._ticks_ms()
 
     def poll(self) -> int:
-        if len(sys.modules) != self._module_count:
-            self._module_count = len(sys.modules)
-            if gc.mem_free() < ROOM_BYTES:
-                gc.collect()
-                if gc.mem_free() < ROOM_BYTES:
-                    self._drop_unused()
+        if len(sys.modules) != len(self._known):
+            self._make_room()
             return 0
         if self._released_ms < 0:
             return IDLE
@@ -84,30 +87,38 @@ class Overlays(Loader):
         return 0
 
     def finish(self, job: "Job[T]") -> "T":
-        def with_room() -> "Job[T]":
-            try:
-                while True:
-                    self.poll()
-                    yield next(job)
-            except StopIteration as end:
-                result: T = end.value
-                return result
-
-        result = finish(with_room())
+        try:
+            while True:
+                self.poll()
+                next(job)
+        except StopIteration as end:
+            result: T = end.value
         self.tidy()  # what is built from the result lasts, and should lie close together
         return result
 
     def tidy(self) -> None:
         self._drop_unused()
         gc.collect()
+        self.cramped = gc.mem_free() < PUSH_BYTES
 
-    def _drop_unused(self) -> None:
+    def _make_room(self) -> None:
+        """What has only just been loaded stays: its job holds it, and would load a second copy."""
+        if gc.mem_free() < ROOM_BYTES:
+            gc.collect()
+            if gc.mem_free() < ROOM_BYTES:
+                self._drop_unused(self._known)
+        self._known = list(sys.modules)
+
+    def _drop_unused(self, among: "Iterable[str]" = sys.modules) -> None:
         """The collector then takes each, once nothing that it made is in use."""
-        spare = set(" ".join(OVERLAYS.values()).split() + list(TABLES))
-        for name in self._in_use:
-            spare.difference_update(OVERLAYS[name].split())
-        for name in list(sys.modules):
-            if name[len("rigfw.") :] in spare or name.startswith(KINDS):
+        spare = self._spare - _full_names(" ".join([OVERLAYS[job] for job in self._in_use]))
+        for name in list(among):
+            if name in spare or name.startswith(KINDS):
                 package, _, module = name.rpartition(".")
                 del sys.modules[name]
                 delattr(sys.modules[package], module)
+        self._known = list(sys.modules)
+
+
+def _full_names(modules: str) -> set[str]:
+    return {"rigfw." + module for module in set(modules.split())}

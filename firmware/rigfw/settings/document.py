@@ -49,6 +49,13 @@ def loading(data: bytes | memoryview, like: "Settings") -> "Job[Settings]":
     return checking(_sections(data), None, like)
 
 
+def replacing(old: "Settings", data: bytes | memoryview) -> "Job[Settings]":
+    """The settings that a pushed document makes of the old ones."""
+    new = yield from loading(data, old)
+    yield from keeping_console_only(new, old)
+    return new
+
+
 def _sections(data: bytes | memoryview) -> "Sections":
     lines = _lines_in(data)
     first = next(lines)

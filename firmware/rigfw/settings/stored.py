@@ -8,9 +8,12 @@ from rigfw.base.mirrored import HEAD_BYTES, MirroredFile
 from rigfw.settings.sections import MOST_BYTES
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from rigfw.base.types import Flash, Job, Settings
 
 GROWTH_BYTES = 256
+PENDING = "kept/settings.pending"  # who sent it, on a line, and then a document not yet checked
 
 
 class StoredSettings:
@@ -18,6 +21,7 @@ class StoredSettings:
     large settings have been checked, the heap may have no hole of their size."""
 
     def __init__(self, flash: "Flash") -> None:
+        self._flash = flash
         self._file = MirroredFile(flash, "settings")
         self._in_use, self._spare = bytearray(), bytearray()
         self.document = memoryview(b"")  # as last loaded or saved
@@ -72,6 +76,21 @@ class StoredSettings:
         if len(data) != length or crc32(data) != crc:
             raise ValueError("the staged settings fail their checksum; send them again")
         return data
+
+    def leave_pending(self, document: memoryview, source: str) -> None:
+        """For the next start to check."""
+        data: Any = document
+        self._flash.write(PENDING, source.encode() + b"\n")
+        self._flash.append(PENDING, data)
+
+    def take_pending(self) -> tuple[bytes, str]:
+        """The document that was left, if any, and its source. It is tried only once."""
+        try:
+            source, _, document = self._flash.read(PENDING).partition(b"\n")
+            self._flash.remove(PENDING)
+        except OSError:
+            return b"", ""
+        return document, source.decode()
 
     def scratch(self, size: int) -> memoryview:
         """The start of the spare buffer. What is in it lasts until the next `save`."""

@@ -38,10 +38,31 @@ class Configuration:
         complaint = ""
         try:
             self.settings = self._loader.finish(self.stored.loading())
-        except ValueError as error:
+            self._loader.finish(self._taking_pending())
+        except (ValueError, OSError) as error:
             complaint = str(error)
         self._loader.finish(self._prepare(self.settings))()
         return complaint
+
+    @property
+    def needs_restart(self) -> bool:
+        """Whether pushed settings must be left for the next start, which has the room for them."""
+        return self._loader.cramped
+
+    def _taking_pending(self) -> "Job[None]":
+        data, source = self.stored.take_pending()
+        if data:
+            from rigfw.settings import document
+
+            new = yield from document.replacing(self.settings, data)
+            changes = yield from document.comparing(self.settings, new)
+            yield from self.stored.storing(new)
+            self.settings = new
+            self._record(changes, source)
+
+    def _record(self, changes: list[tuple[str, str, str]], source: str) -> None:
+        for key, was, now in changes:
+            self._recorder.record("setting", source, key, was, now)
 
     def change(self, proposal: "Proposal", source: str) -> "Job[None]":
         """Check, store and take up new settings. After any error the old ones are in force."""
@@ -64,8 +85,7 @@ class Configuration:
                     self._starts.forgive()
                 self.settings = new
                 take_up()
-                for key, was, now in changes:
-                    self._recorder.record("setting", source, key, was, now)
+                self._record(changes, source)
         finally:
             self._changing = False
             self._loader.release("settings.document")
