@@ -42,7 +42,11 @@ OVERLAYS = {
 # These are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = ("hardware.boards", "hardware.rtc", "settings.dosing", "settings.sensing")
 KINDS = "rigfw.settings.kinds."
-CHANGE = "settings.document"  # a change of settings needs all the room, so other jobs wait for it
+
+# A change of settings needs all the room. Later jobs wait for it, and it waits for the large jobs
+# that are sure to end soon.
+CHANGE = "settings.document"
+BRIEF = ("console.history", "console.look", "modbus.status")
 
 ROOM_BYTES = 50_000  # to be had before each load; the largest module takes nearly half of it
 PUSH_BYTES = 55_000  # with less after the start, a whole settings document cannot be checked
@@ -53,7 +57,6 @@ class Overlays(Loader):
     def __init__(self, ticks_ms: "Callable[[], int]") -> None:
         self._ticks_ms = ticks_ms
         self._in_use: list[str] = []
-        self._spare = _full_names(" ".join(list(OVERLAYS.values()) + list(TABLES)))
         self._known = list(sys.modules)  # when the room was last looked at
         self._released_ms = -1
 
@@ -63,6 +66,8 @@ class Overlays(Loader):
                 yield WAIT
         finally:
             self._in_use.append(name)
+        while name == CHANGE and any(job in BRIEF for job in self._in_use):
+            yield WAIT
         for module in OVERLAYS[name].split():
             if "rigfw." + module not in sys.modules:
                 imported(module)
@@ -111,7 +116,8 @@ class Overlays(Loader):
 
     def _drop_unused(self, among: "Iterable[str]" = sys.modules) -> None:
         """The collector then takes each, once nothing that it made is in use."""
-        spare = self._spare - _full_names(" ".join([OVERLAYS[job] for job in self._in_use]))
+        unused = _modules_of(OVERLAYS).union(TABLES) - _modules_of(self._in_use)
+        spare = {"rigfw." + module for module in unused}
         for name in list(among):
             if name in spare or name.startswith(KINDS):
                 package, _, module = name.rpartition(".")
@@ -120,5 +126,5 @@ class Overlays(Loader):
         self._known = list(sys.modules)
 
 
-def _full_names(modules: str) -> set[str]:
-    return {"rigfw." + module for module in set(modules.split())}
+def _modules_of(jobs: "Iterable[str]") -> set[str]:
+    return set(" ".join([OVERLAYS[job] for job in jobs]).split())
