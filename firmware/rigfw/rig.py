@@ -63,10 +63,18 @@ class Scan:
             self.control()
             since_ms = 0
         idle_ms = self._lines.serve()
-        # When a Modbus reply is due in a moment, a slice of a job would make it late.
-        idle_ms = 0 if self._bus.answering else min(idle_ms, self._jobs.serve())
+        # When a Modbus reply or a stop is due in a moment, a slice of a job would make it late.
+        if self._bus.answering:
+            idle_ms = 0
+        elif not self._stop_is_due():
+            idle_ms = min(idle_ms, self._jobs.serve())
         hardware.feed_watchdog()
         return 0 if self._flags.again else max(0, min(idle_ms, self.due_ms - since_ms))
+
+    def _stop_is_due(self) -> bool:
+        """The stop switch is pressed, and its debounce time is running."""
+        stop = self._controller.switches.get("stop")
+        return bool(stop and stop.raw and not stop.active)
 
     def control(self) -> None:
         hardware, controller = self._hardware, self._controller
