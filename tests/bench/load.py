@@ -96,7 +96,9 @@ class Load:
         rig.drive(STOP, ACTIVE)
         if collecting:
             memory.watch_collections(rig, timed=True)
-            assert gap.collections_us or memory.collect(rig)
+            if not gap.collections_us:
+                rig.run_to(gap.start_us + gap.us - 2)  # last, or it could put the gap's work off
+                assert memory.collect(rig)
         assert rig.level(INFLUENT)
         rig.run_until(lambda: not rig.level(INFLUENT), 20_000, step_ms=5)
         opened_us = max(us for us, gpio, _ in rig.edges if gpio == INFLUENT)

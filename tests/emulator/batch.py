@@ -22,9 +22,10 @@ def move_one_batch(rig):
     assert pumps(rig) == (0, 0)
     rig.drive(SUMP_LOW, INACTIVE)
     rig.run_until(lambda: pumps(rig) == (1, 0), 5000)
+    rig.run_ms(50)  # for the registers to catch up
     assert rig.master.register("relays") & 0b1011 == 0b0001
     rig.drive(LOW, INACTIVE)
-    rig.run_ms(900)
+    rig.run_ms(850)
     assert pumps(rig) == (1, 0) and not rig.level(CARBON)
     rig.drive(SUMP_LOW, ACTIVE)
     rig.drive(HIGH, ACTIVE)

@@ -152,6 +152,8 @@ class Bench:
         usb.outgoing.clear()
         usb.incoming += text if isinstance(text, bytes) else text.encode()
         while usb.incoming:
-            self.rig.scan()
+            idle_ms = self.rig.scan()
+            if idle_ms and usb.incoming:  # the console waits, as for the stop switch's debounce
+                self.board.pass_time(idle_ms)
         self.settle()
         return usb.outgoing.decode()
