@@ -7,6 +7,7 @@ from itertools import takewhile
 import pytest
 
 from pilotrig.link.client import connect
+from pilotrig.sim import virtual_faults
 from rigfw.journal.records import number_of
 from tests.gateways.callers import SECRET, listening_port
 from tests.link.relay import Relay
@@ -41,9 +42,9 @@ def test_a_rig_dials_in_calls_for_help_is_answered_and_loses_nothing_when_the_ca
         ) as rig,
     ):
         wait_for(lambda: "logging drainage-mbbr" in process.said())
-        done("fault", "--state", rig.state, "effluent:dead")
+        virtual_faults.send(rig.state, "effluent:dead", cure=False)
         wait_for(lambda: inbox.count("empty_timeout"))
-        done("fault", "--state", rig.state, "effluent:dead", "--cure")
+        virtual_faults.send(rig.state, "effluent:dead", cure=True)
         assert "empty_timeout" in done("ack", *NORTH)
         done("note", "Reset the pump's breaker", *NORTH)
         network.cut()

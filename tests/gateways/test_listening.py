@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from pilotrig.cli import app
 from pilotrig.errors import BadInput
 from pilotrig.gateways import listener, setup
 from pilotrig.gateways.service import Service
@@ -18,7 +19,6 @@ from pilotrig.link.line import Line, NoAnswer
 from tests.gateways.callers import SECRET, calling
 from tests.link.wiring import Bus, add_notes, bench
 from tests.support.bench import read_journal
-from tests.support.tools import pilotrig
 from tests.support.virtual import wait_for
 
 NORTH = "gateway://north"
@@ -169,7 +169,8 @@ def test_a_wrong_list_of_gateways_is_refused_without_showing_a_secret(entries, c
         (f"--listen 127.0.0.1:0 --gateway north={SECRET} --tls-cert none.pem", "PEM files"),
     ],
 )
-def test_flags_that_do_not_fit_together_are_bad_input(tmp_path, flags, cure):
-    done = pilotrig("log", "--db", tmp_path / "a.db", *flags.split())
-    assert done.returncode == 2 and cure in done.stderr
+def test_flags_that_do_not_fit_together_are_bad_input(tmp_path, flags, cure, monkeypatch):
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    with pytest.raises(BadInput, match=cure):
+        app(["log", "--db", str(tmp_path / "a.db"), *flags.split()], standalone_mode=False)
     assert not (tmp_path / "a.db").exists()

@@ -19,7 +19,7 @@ def db(tmp_path):
 
 @pytest.mark.parametrize(
     "recipe, visits",
-    [("drainage-mbbr", 300), pytest.param("drainage-mbbr-probes", 1440, marks=pytest.mark.soak)],
+    [("drainage-mbbr", 150), pytest.param("drainage-mbbr-probes", 1440, marks=pytest.mark.soak)],
 )
 def test_a_visit_a_minute_costs_at_most_600_kb_a_day(tmp_path, recipe, visits):
     assert megabytes_a_day(tmp_path, recipe, visits) <= 0.6

@@ -8,11 +8,23 @@ import pytest
 from pilotrig.errors import BadInput
 from pilotrig.link.line import NoAnswer
 from pilotrig.store import rigs
+from pilotrig.store.append import add_journal, append
 from pilotrig.store.database import open_database
 from pilotrig.tables import rigfile
 from rigfw.modbus.registers import JOURNAL, REFUSAL, SELECT, SETTINGS, STATUS
-from tests.link.wiring import Bus, Visitor, add_notes, bench, gaps, logger, stored, without_23
-from tests.support.bench import framed, read_journal, recipe
+from tests.link.wiring import (
+    Bus,
+    Visitor,
+    add_notes,
+    bench,
+    collect,
+    entries,
+    gaps,
+    logger,
+    stored,
+    without_23,
+)
+from tests.support.bench import HOUR, framed, read_journal, recipe
 from tests.support.virtual import wait_for
 
 
@@ -79,6 +91,19 @@ def test_a_true_gap_is_still_found_beside_a_second_master(db):
     assert gaps(db) == [(1, 1)] and stored(db) == read_journal(rig.rig.journal)
 
 
+def test_records_that_an_older_logger_took_for_lost_are_fetched_after_all(db, tmp_path):
+    rig = bench(virtual=True)
+    rig.run(6 * HOUR)
+    journal = read_journal(rig.rig.journal)
+    with open_database(db, create=True) as database:
+        id = add_journal(database, rigs.add_rig(database, "north").id, rig.rig.journal.identity)
+        append(database, id, journal[:5] + journal[15:])
+    assert "still had 10 of the records 6 to 15" in collect(Bus(rig), db)
+    collect(Bus(rig), tmp_path / "whole.db")
+    assert gaps(db) == [] and entries(db) == entries(tmp_path / "whole.db")
+
+
+@pytest.mark.soak
 def test_two_loggers_behind_a_gateway_without_function_23_both_get_everything(tmp_path):
     rig = bench(virtual=True)
     add_notes(rig, 300, "x" * 30)

@@ -64,7 +64,9 @@ def push(
                 raise Failure("someone changed the rig meanwhile, so nothing was sent; push again")
         rig.push(described.settings)
         print("The rig has taken the settings, and they read back the same.")
-        if rig.address.unit != address.unit or (rig.address != address and not address.port):
+        if rig.address.unit != address.unit or (
+            rig.address != address and not address.over_network
+        ):
             line = rig.address
             print(f"It now answers to --unit {line.unit} --baud {line.baud} --parity {line.parity}")
 

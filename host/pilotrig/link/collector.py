@@ -15,7 +15,7 @@ from pilotrig.link.address import unit_of
 from pilotrig.link.client import Client, Info
 from pilotrig.link.status_cache import StatusCache
 from pilotrig.store import dating, journals, read, rigs
-from pilotrig.store.append import append, decode
+from pilotrig.store.append import append, decode, fill_gap, gaps_from
 from pilotrig.store.database import Database
 from pilotrig.store.journals import Journal
 from rigfw.journal.records import FORMAT, Record, number_of
@@ -134,6 +134,8 @@ class Collector:
         self._catch_up(database, reading, info, visit)
         if visit.restarted or visit.next_seq < info.next_seq:
             return None
+        if self._reviewed != journal.id:
+            self._ask_again_for_gaps(database, journal, info, visit)
         self._date(database, journal, info, ahead_s, visit)
         if renamed:
             self._file(database, journal, seen, info, visit)
@@ -268,6 +270,19 @@ class Collector:
                 "on the rig before they were collected"
             )
         self._progress(len(batch), max(0, info.next_seq - visit.next_seq))
+
+    def _ask_again_for_gaps(
+        self, database: Database, journal: Journal, info: Info, visit: Visit
+    ) -> None:
+        """Release 0.1 could take records for lost while the rig still had them."""
+        for first, last in gaps_from(database, journal.id, info.first_seq):
+            raws = [
+                raw for raw in _until(self._client.records(first), last) if number_of(raw) <= last
+            ]
+            if raws and self._unchanged(info, visit):
+                found = fill_gap(database, journal.id, (first, last), raws)
+                visit.records += found
+                self._say(f"the rig still had {found} of the records {first} to {last}")
 
     def _note_alarms(self, records: Iterable[Record], info: Info, visit: Visit) -> None:
         identity, watched = self._watched

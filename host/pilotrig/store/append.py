@@ -42,6 +42,27 @@ def append(
     return writer.appended
 
 
+def gaps_from(database: Database, journal_id: int, seq: int) -> list[tuple[int, int]]:
+    """The first and last number of each gap that reaches to `seq` or beyond."""
+    sql = "SELECT first_seq, last_seq FROM gaps WHERE journal_id = ? AND last_seq >= ?"
+    return list(database.rows(sql, journal_id, seq))
+
+
+def fill_gap(database: Database, journal_id: int, gap: tuple[int, int], raws: list[bytes]) -> int:
+    """Store records that had been taken for lost. Returns how many. The rest remains a gap."""
+    with database.transaction():
+        sql = "SELECT 1 FROM gaps WHERE journal_id = ? AND first_seq = ? AND last_seq = ?"
+        if not raws or not database.row(sql, journal_id, *gap):
+            return 0
+        database.run("DELETE FROM gaps WHERE journal_id = ? AND first_seq = ?", journal_id, gap[0])
+        writer = _Writer(database, journal_id, move_dates=False)
+        writer.go_back_to(gap[0])
+        for raw in raws:
+            writer.add(raw)
+        writer.note_gap_before(gap[1] + 1)
+    return writer.appended.records
+
+
 class _Writer:
     def __init__(self, database: Database, journal_id: int, move_dates: bool) -> None:
         self.appended = Appended()
@@ -68,13 +89,20 @@ class _Writer:
         record = decode(raw)
         if record.seq < self._next_seq:
             return
-        self._note_gap_before(record.seq)
+        self.note_gap_before(record.seq)
         self._next_seq, self._last = record.seq + 1, raw
         if record.kind == "layout":
             self._use_layout(record.fields.get("channels", ""))
         sql = "SELECT raw FROM records WHERE journal_id = ? AND seq = ?"
         if all(self._database.value(sql, id, record.seq) != raw for id in self._forebears):
             self._insert(record, raw)
+
+    def go_back_to(self, seq: int) -> None:
+        sql = "SELECT raw FROM records WHERE journal_id = ? AND seq < ? AND kind = 'layout'"
+        layout = self._database.value(f"{sql} ORDER BY seq DESC", self._id, seq)
+        self._next_seq, self._layout, self._layout_id = seq, "", None
+        if layout:
+            self._use_layout(decode(layout).fields.get("channels", ""))
 
     def finish(self) -> None:
         if self._last:
@@ -99,7 +127,7 @@ class _Writer:
         if record.kind == "clock" and record.dated and (self._move_dates or first_setting):
             follow_clock(self._database, self._id, record)
 
-    def _note_gap_before(self, seq: int) -> None:
+    def note_gap_before(self, seq: int) -> None:
         first = self._next_seq
         if first == 1:  # what was dropped before a rollback is its forebears' business
             sql = "SELECT next_seq FROM journals WHERE id = ?"
