@@ -80,6 +80,24 @@ def test_a_second_master_costs_time_and_never_data(db, choice, seed, no_pauses):
         assert rigs.find_rig(database).settings == rig.rig.settings
 
 
+@pytest.mark.parametrize("its_seq", [30, 10_000], ids=["further on", "at the end"])
+def test_another_masters_window_is_not_the_rigs_word_that_records_are_gone(db, its_seq, no_pauses):
+    rig = bench(virtual=True)
+    add_notes(rig, 40)
+    bus, moves = Bus(rig), [its_seq] * 3
+
+    def move_the_window_after_our_choice(request):
+        if request[1] != 16 or request[8] != JOURNAL or not moves:
+            return without_23(request)
+        reply = rig.send(request)
+        rig.send(framed(request[:7] + struct.pack(">HIH", JOURNAL, moves.pop(), 0)))
+        return reply
+
+    bus.meddle = move_the_window_after_our_choice
+    assert collect(bus, db) == ""
+    assert stored(db) == read_journal(rig.rig.journal) and not moves
+
+
 @pytest.mark.usefixtures("no_pauses")
 def test_a_true_gap_is_still_found_beside_a_second_master(db):
     rig = bench(virtual=True)
