@@ -13,8 +13,9 @@ from pilotrig.fit import heap, needs
 from pilotrig.tables import rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
+from rigfw.control.batch import BATCH_FLAGS
 from rigfw.control.block import PHASES
-from rigfw.control.cycle import BATCH_FLAGS
+from rigfw.control.cycle_states import STATES, TRANSITIONS
 from rigfw.control.readings import QUALITIES
 from rigfw.journal.records import RECORDS
 from rigfw.modbus import registers
@@ -94,6 +95,15 @@ def alarms() -> str:
     return table(("Code", "Alarm", "Severity", "What the rig says"), rows)
 
 
+def cycle() -> str:
+    lines = ["```mermaid", "stateDiagram-v2", f"    [*] --> {STATES[0]}"]
+    for state, events in TRANSITIONS.items():
+        for following in dict.fromkeys(events.values()):
+            label = ", or ".join(event for event in events if events[event] == following)
+            lines.append(f"    {STATES[state]} --> {STATES[following]}: {label}")
+    return "\n".join([*lines, "```\n"])
+
+
 def records() -> str:
     rows = [
         (code, f"`{name}`", ", ".join(fields.split()).replace("$", " (text)"), text)
@@ -129,6 +139,7 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "tuned": tuned,
     "codes": lambda: f"Phases: {codes(PHASES)}.\n\nQualities: {codes(QUALITIES)}.\n",
     "alarms": alarms,
+    "cycle": cycle,
     "records": records,
     "commands": lambda: table(
         ("Command", "Does"),

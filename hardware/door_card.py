@@ -7,9 +7,9 @@ from rigfw.control.alarm_table import ALARMS, FAULT
 
 SHOWN_COMMANDS = "status why alarms ack mode run nitrate refill note calibrate selftest"
 SHOWN_ALARMS = (
-    "stop high_high level_conflict high_missed level_rose level_fell fill_timeout empty_timeout "
-    "chatter ran_too_long drum_empty daily_cap safe_mode no_water priming not_auto crashed "
-    "dose_short drum_low drift lab_stale clock_unset"
+    "standstill stop high_high level_conflict high_missed low_missed level_rose level_fell "
+    "fill_timeout empty_timeout not_running runs_on tube_out supply_dips drum_empty daily_cap "
+    "safe_mode no_water drum_low drift lab_stale"
 )
 PAGE = """<!doctype html>
 <html lang="en">
@@ -34,7 +34,8 @@ td:first-child, code {{ font: bold 9pt/1.25 "Liberation Mono", Consolas, monospa
 Electrician ______________________</p>
 <div class="danger">
 <p><b>To stop everything, press the red stop switch.</b> Pumps start by themselves when it is
-released, and after a power cut. Lock the main switch off before you touch a pump or a wire.</p>
+released, after a fault or a power cut, and after 12 hours in manual.
+<b>Lock the main switch off before you reach in.</b></p>
 <p><b>Never enter the tank or the sump:</b> their air can kill.
 <b>Acid in the eyes or on skin:</b> rinse for 15 minutes, and call for medical help.</p>
 </div>

@@ -142,12 +142,25 @@ class Orders:
 
         finish(self._configuration.change(proposal, source))
 
-    def set_mode(self, mode: str, source: str) -> None:
+    def set_mode(self, mode: str, source: str, after_manual: str = "auto") -> None:
+        """`after_manual` is the mode that follows if manual mode is forgotten."""
         if mode not in MODES:
             raise ValueError("the modes are auto, manual and off" + did_you_mean(mode, MODES))
-        if MODES.index(mode) != self._controller.mode:
-            self._controller.set_mode(MODES.index(mode))
+        changed = MODES.index(mode) != self._controller.mode
+        self._controller.set_mode(MODES.index(mode), MODES.index(after_manual))
+        if changed:
             self._done(source, "mode", mode)
+
+    def test_switches(self, on_test: bool) -> None:
+        """While someone moves the switches by hand, they stop pumps but raise no alarm."""
+        self._controller.test_switches(on_test and self._controller.mode == MANUAL)
+
+    def move_tube(self, name: str, out: bool, source: str) -> None:
+        """While a doser's tube is out of the tank, it runs only by hand."""
+        doser = self._controller.doser(name)
+        if doser and doser.tube_out != out:
+            doser.tube_out = int(out)
+            self._done(source, "tube", name + (" out" if out else " back"))
 
     def acknowledge(self, source: str) -> None:
         alarms = self._controller.alarms
@@ -216,5 +229,6 @@ class Orders:
 
     def _done(self, source: str, command: str, detail: str) -> None:
         self._recorder.record("command", source, command, detail)
+        self._controller.attended()
         flags = self._controller.flags
         flags.save_wanted = flags.again = True

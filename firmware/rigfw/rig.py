@@ -7,6 +7,7 @@ from rigfw.base.jobs import Loader
 from rigfw.base.services import Chores, Services
 from rigfw.console.port import ConsolePort
 from rigfw.control.controller import Controller
+from rigfw.control.dailycap import CAP_MS
 from rigfw.field.service import Field
 from rigfw.journal.recorder import STORM_BYTES, Recorder
 from rigfw.journal.ring import Journal
@@ -16,8 +17,9 @@ from rigfw.orders import Orders, View
 from rigfw.settings.sections import section_or_defaults
 from rigfw.settings.stored import StoredSettings
 from rigfw.storage import stop_cause
+from rigfw.storage.alarm_memory import AlarmMemory
 from rigfw.storage.configuration import Configuration
-from rigfw.storage.starts import Starts
+from rigfw.storage.starts import RETRY, Starts
 from rigfw.storage.state import StoredState
 from rigfw.storage.timekeeper import Timekeeper
 from rigfw.storage.writer import FlashWriter
@@ -142,6 +144,7 @@ class Rig:
         self._starts = Starts(flash, hardware.reset_cause(), boots, failures)
         self.clock = Clock(self._starts.boot)
         self.journal = Journal(flash, state.pop("journal", None))
+        self._alarm_memory = AlarmMemory(state, self.clock)
         self.controller = Controller(state)
         self._flags, alarms = self.controller.flags, self.controller.alarms
         self.recorder = Recorder(self.controller, self.clock, self.journal.add)
@@ -226,6 +229,7 @@ class Rig:
         if self._stored_state.lost:
             for doser in self.controller.dosers:
                 doser.cap.add(doser.cap_ul)
+        self._alarm_memory.restore(alarms)
         self._flush()
         self.server.images.refresh()
 
@@ -237,8 +241,9 @@ class Rig:
 
         def take_up() -> None:
             running = {} if self.safe_mode else settings
+            lamp = settings.get("output.alarm") if self.safe_mode else None
             try:
-                self.controller.configure(running)
+                self.controller.configure(running, lamp)
                 self.controller.alarms.get("no_settings").set(not settings)
                 self.controller.alarms.get("safe_mode").set(self.safe_mode)
                 self.hardware.configure(settings)
@@ -264,26 +269,44 @@ class Rig:
         return self._writer.poll(self.hardware.ticks_ms(), self.bus.busy)
 
     def _record(self) -> None:
+        if self.controller.alarms.changed:
+            self._alarm_memory.stamp(self.controller.alarms)
         self._scan.due_ms = min(self._scan.due_ms, self.recorder.step())
         self.server.forget_old_requests()
+        if self.safe_mode:
+            self._retry_in_time()
         if self.clock.uptime_s >= self._housekeeping_s:
             self._housekeeping_s = self.clock.uptime_s + HOUSEKEEPING_S
             self._keep_house()
 
+    def _retry_in_time(self) -> None:
+        left_s = self._starts.retry_s - self.clock.uptime_s
+        if left_s <= 0:
+            self.shut_down(RETRY)
+            self.hardware.restart()
+        self._scan.due_ms = min(self._scan.due_ms, 1000 * left_s)
+
     def _keep_house(self) -> None:
+        alarms, uptime_s = self.controller.alarms, self.clock.uptime_s
         if self._starts.failures and not self.safe_mode:
             self._starts.forgive()
             self._flags.save_wanted = True
         self._timekeeper.follow_battery()
-        for alarm in self.controller.alarms.all:
+        # These tell of something that is over. They stay listed until they are acknowledged.
+        if uptime_s > CAP_MS // 1000:
+            alarms.get("crashed").set(False)
+            alarms.get("state_lost").set(False)
+        for alarm in alarms.all:
             if alarm.name == "service_failed" and alarm.subject != "journal":
                 alarm.set(False)
+        self._flags.again = True
 
     def _save_state(self) -> None:
         state = self.controller.save()
         storm_spent = STORM_BYTES - self.recorder.storm.left(self.clock.uptime_s)
         state["rig"] = [self._starts.boot, self._starts.failures, storm_spent]
         state["journal"] = self.journal.memory()
+        self._alarm_memory.save(self.controller.alarms, state)
         self._stored_state.save(state)
 
     def _flush(self) -> None:

@@ -27,6 +27,10 @@ COMMON = {
         + [f"output.{name} = {{ relay = {n} }}" for n, name in enumerate(OUTPUTS, 1)]
     ],
     "sensor": one_then_three('sensor.s# = { measures = "oxygen", source = "y504", address = # }'),
+    "alarm": [
+        ['alarm.a1 = { switch = "low", text = "The first alarm of ones own." }'],
+        ['alarm.a2 = { switch = "low", text = "The second alarm of ones own." }'],
+    ],
     "timer": one_then_three('timer.t# = { output = "o#" }'),
 }
 # A rig takes in water one way only, and all of these would not fit an RP2040 together.

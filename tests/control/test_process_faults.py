@@ -4,28 +4,28 @@ import pytest
 
 from tests.support.bench import DAY, HOUR, MINUTE
 
-# fault -> (an alarm that must rise, whether the rig takes up its work by itself once it is cured)
+# fault -> an alarm that must rise
 FAULTS = {
-    "low:stuck_on": ("level_conflict", True),
-    "low:cut": ("level_conflict", True),
-    "low:chatter": ("chatter", True),
-    "low:stuck_off": ("empty_timeout", True),
-    "high:stuck_on": ("level_conflict", True),
-    "high:cut": ("level_conflict", True),
-    "high:chatter": ("chatter", True),
-    "high:stuck_off": ("high_missed", False),
-    "high_high:stuck_on": ("high_high", True),
-    "high_high:cut": ("high_high", True),
-    "high_high:chatter": ("chatter", True),
-    "sump_low:stuck_on": ("no_water", True),
-    "sump_low:cut": ("no_water", True),
-    "sump_low:chatter": ("chatter", True),
-    "stop:stuck_on": ("stop", True),
-    "stop:cut": ("stop", True),
-    "stop:chatter": ("chatter", True),
-    "influent:dead": ("fill_timeout", False),
-    "effluent:dead": ("empty_timeout", False),
-    "effluent:welded": ("fill_timeout", False),
+    "low:stuck_on": "level_conflict",
+    "low:cut": "level_conflict",
+    "low:chatter": "chatter",
+    "low:stuck_off": "low_missed",
+    "high:stuck_on": "level_conflict",
+    "high:cut": "level_conflict",
+    "high:chatter": "chatter",
+    "high:stuck_off": "high_missed",
+    "high_high:stuck_on": "high_high",
+    "high_high:cut": "high_high",
+    "high_high:chatter": "chatter",
+    "sump_low:stuck_on": "no_water",
+    "sump_low:cut": "no_water",
+    "sump_low:chatter": "chatter",
+    "stop:stuck_on": "stop",
+    "stop:cut": "stop",
+    "stop:chatter": "chatter",
+    "influent:dead": "fill_timeout",
+    "effluent:dead": "empty_timeout",
+    "effluent:welded": "fill_timeout",
 }
 
 
@@ -36,23 +36,18 @@ def raised(rig):
 @pytest.mark.parametrize("minutes_in", [10, 45], ids=["filling", "emptying"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named_does_no_harm_and_passes(field, fault, minutes_in):
-    alarm, recovers = FAULTS[fault]
     rig = field(cycle__dry_alarm_d=1)
     rig.batches(6)
     rig.run(minutes_in * MINUTE)
     rig.plant.inject(fault)
     rig.run(17 * MINUTE if fault.endswith("chatter") else 30 * HOUR)
-    assert alarm in rig.alarms()
+    assert FAULTS[fault] in rig.alarms()
     assert rig.on("alarm")
     assert rig.plant.level_l < 15_400
     rig.plant.cure(fault)
     done = rig.controller.supply.batches
     if fault == "low:stuck_off":
-        assert rig.plant.level_l > 9000  # the retries are bounded
-    if not recovers:
-        rig.run(DAY)
-        assert rig.controller.supply.batches == done
-        rig.orders.acknowledge("console")
+        assert rig.plant.level_l > 13_900
     rig.batches(done + 4)
     assert rig.alarms() == set()
     assert rig.records("batch")[-1].fields["volume_l"] == 1000
@@ -68,13 +63,15 @@ def test_a_pump_that_frees_itself_is_tried_again_without_help(field):
     assert not rig.on("alarm")
 
 
-def test_a_restart_does_not_give_a_dead_pump_more_tries(field):
+def test_a_restart_does_not_give_a_dead_pump_a_shorter_rest(field):
     rig = field()
     rig.batches(1)
     rig.plant.inject("influent:dead")
     rig.run(DAY)
+    rig.run_until(lambda: rig.on("influent"))
+    rig.run_until(lambda: not rig.on("influent"))
     rig.power_cut()
-    assert not rig.run(DAY, lambda: rig.on("influent"))
+    assert not rig.run(HOUR, lambda: rig.on("influent"))
     assert "fill_timeout" in rig.alarms()
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from pilotrig.sim.flash import PICO_BYTES
 from rigfw.journal import recorder, ring, segments
+from tests.support.bench import recipe
 from tests.support.upy import run_script, settings_file
 
 FIRMWARE_BLOCKS = 90  # the most that `pilotrig flash` may take
@@ -20,6 +21,28 @@ def test_power_cut_at_every_write_and_erase_loses_nothing_written(tmp_path, roun
     print("cuts:", cuts)
     assert sum(cuts.values()) >= least
     assert min(cuts.values()) >= least / 10
+
+
+def running_cuts(tmp_path, *arguments):
+    """The cap is set so low that it holds the dose for a part of each day."""
+    settings = settings_file(tmp_path, recipe(carbon__daily_cap_l=2))
+    return json.loads(run_script("running_cuts.py", settings, *arguments, heap="16M"))
+
+
+@pytest.mark.parametrize("cuts", [80, pytest.param(3000, marks=pytest.mark.soak)])
+def test_power_cuts_at_work_keep_the_totals_the_cap_and_the_level(tmp_path, cuts):
+    facts = running_cuts(tmp_path, cuts)
+    print(facts)
+    assert sum(facts["cuts"].values()) == cuts and facts["batches"] > cuts / 10
+
+
+@pytest.mark.parametrize(
+    ("forgets", "caught"),
+    [("totals", "litres were forgotten"), ("cap", "the cap was"), ("level", "the level is")],
+)
+def test_those_cuts_catch_a_firmware_that_forgets(tmp_path, forgets, caught):
+    with pytest.raises(AssertionError, match="AssertionError: " + caught):
+        running_cuts(tmp_path, 80, forgets)
 
 
 def season(tmp_path, days):

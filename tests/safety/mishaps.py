@@ -4,15 +4,19 @@ import contextlib
 import struct
 
 from rigfw.base.clock import TICKS_MASK
+from rigfw.control.outputs import OFF
 from rigfw.modbus import registers
 from rigfw.settings.check import SettingsError
 from rigfw.settings.table import Number
 from tests.safety.rules import Rules
-from tests.support.bench import MINUTE, Bench, recipe
+from tests.support.bench import DAY, HOUR, MINUTE, Bench, recipe
 from tests.support.flashes import FailingFlash
 
 # These tell the rig what its tank and pumps are. It cannot know if they are false.
 FACTS = ("batch_l", "mode", "pump_ml_min", "oxygen_mg_l")
+
+# How soon a rig is back at work once its faults are cured, whatever they were.
+CYCLE_BACK_MS, OTHERS_BACK_MS = 6 * DAY, 24 * HOUR
 
 
 class Mishaps:
@@ -39,6 +43,7 @@ class Mishaps:
     def inject(self, fault):
         self.bench.plant.inject(fault)
         self.injected.add(fault)
+        self.rules.check()
         if fault.startswith("high"):
             self.rules.doubt_a_fill()
 
@@ -52,9 +57,9 @@ class Mishaps:
             self.rules.doubt_a_fill()
         self.bench.power_cut(off_ms, cause)
         if self.bench.rig.safe_mode:
-            assert not self.bench.board.relays
-            self.bench.flash.broken = False
-            self.bench.orders.apply(self.bench.rig.settings, "console")
+            assert not any(
+                level for name, level in self.bench.board.levels().items() if name != "alarm"
+            )
 
     def mode(self, mode):
         self.bench.orders.set_mode(mode, "console")
@@ -88,6 +93,26 @@ class Mishaps:
 
     def break_flash(self, broken):
         self.bench.flash.broken = broken
+
+    def mend_and_leave(self):
+        """Every cause goes, but nobody acknowledges. The rig must find its way back to work."""
+        bench = self.bench
+        self.cure()
+        self.break_flash(False)
+        self.refill()
+        if bench.rig.settings != bench.file.settings:
+            bench.orders.apply(bench.file.settings, "console")
+        cycle = "cycle" in bench.file.settings
+        # Off waits for a person. Hours in manual are too slow to simulate on a rig with sensors.
+        if bench.controller.mode == OFF or bench.controller.readings:
+            self.mode("auto")
+        in_l, batches = bench.plant.totals.in_l, bench.controller.supply.batches
+
+        def at_work():
+            done = bench.controller.supply.batches >= batches + 2 or not cycle
+            return done and bench.plant.totals.in_l > in_l and "standstill" not in bench.alarms()
+
+        assert bench.run(CYCLE_BACK_MS if cycle else OTHERS_BACK_MS, at_work), "it stands still"
 
     def acknowledge(self):
         self.bench.orders.acknowledge("console")

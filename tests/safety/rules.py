@@ -4,18 +4,30 @@ from collections import defaultdict, deque
 
 from rigfw.control.outputs import AUTO, MANUAL
 from rigfw.settings.sections import named, section_or_defaults
+from tests.safety.meters import PlantMeters
 from tests.support.bench import DAY, MINUTE
 
 FORBIDDEN = {"influent": ("high", "high_high", "sump_low"), "effluent": ("low",)}
 DOSER_KINDS = ("carbon", "phosphorus", "doser")
 
 
-def _carbon_ml_per_l(settings):
+def _carbon_ml_per_l(settings, readings):
+    """The most that a litre can earn. With probes, that goes by what they tell the rig."""
     carbon, cycle = settings["carbon"], settings["cycle"]
     if carbon["mode"] == "fixed":
         return carbon["fixed_ml_min"] / 100 * 60 / cycle["effluent_l_h"]
-    nitrate = section_or_defaults(settings, "water")["nitrate_mg_l"]
-    return nitrate * carbon["cod_n_ratio"] / 10_000 / carbon["stock_g_cod_l"]
+    water = section_or_defaults(settings, "water")
+
+    def most(probe, key):
+        reading = readings.get(carbon[probe])
+        return max(water[key] / 100, reading.value / 1000 if reading and reading.good else 0)
+
+    nitrate = most("influent_sensor", "nitrate_mg_l")
+    nitrate *= 1 + carbon["trim_up_pct"] / 100 * bool(carbon["effluent_sensor"])
+    ratio = carbon["cod_n_ratio"] / 100
+    ratio *= 1 + carbon["cold_pct_c"] / 100 * bool(carbon["temperature_sensor"])
+    cod = (nitrate + 0.35 * most("oxygen_sensor", "oxygen_mg_l")) * ratio + carbon["spare_cod_mg_l"]
+    return cod / carbon["stock_g_cod_l"]
 
 
 class Rules:
@@ -30,11 +42,13 @@ class Rules:
         self.manual_until = defaultdict(int)
         self.doses = defaultdict(deque)  # (when, mL) over the last day
         self.day_ml = defaultdict(float)
-        self.carbon_owed_ml = 0.0
+        self.carbon_owed_ml = self.most_ml = 0.0
         self.in_l = bench.plant.totals.in_l
         self.strength = 0.0
         self.mode = AUTO
         self.settings = None
+        self.meters = PlantMeters(bench)
+        self.carbon_l = bench.plant.totals.dosed_l.get("carbon", 0)
         bench.watch = self.check
         self.check()
 
@@ -43,6 +57,7 @@ class Rules:
         if now > self.at:
             self._account(now, now - self.at)
             self.at = now
+        self.meters.check()
         if self.settings is not self.bench.rig.settings:
             self._take_settings(self.bench.rig.settings)
         self.mode = self.bench.controller.mode
@@ -86,13 +101,20 @@ class Rules:
             for name in named(settings, "switch")
             if settings["switch." + name]["input"]
         }
+        self.guards = {values["guard"] for values in self.dosers.values()}
         carbon = settings.get("carbon")
-        self.plain_dose = bool(carbon and "cycle" in settings and not carbon["effluent_sensor"])
-        if self.plain_dose:
-            strength = _carbon_ml_per_l(settings)
-            # The batch in hand is reckoned at the new strength.
-            gain = max(0, strength - self.strength) if self.strength else 0
-            self.carbon_owed_ml += gain * settings["cycle"]["batch_l"]
+        self.doses_batches = bool(carbon and "cycle" in settings)
+        self._reckon_strength()
+
+    def _reckon_strength(self):
+        if self.doses_batches:
+            strength = _carbon_ml_per_l(self.settings, self.bench.controller.readings)
+            # The water in hand is reckoned at the new strength.
+            if 0 < self.strength < strength:
+                self.carbon_owed_ml *= strength / self.strength
+                self.carbon_owed_ml += (strength - self.strength) * self.settings["cycle"][
+                    "batch_l"
+                ]
             self.strength = strength
 
     def _read_contacts(self, now):
@@ -113,14 +135,14 @@ class Rules:
                 if switch in self.active_since:
                     late = now - self.active_since[switch] - self.contacts[switch]["debounce_ms"]
                     assert late <= 0, f"{name} ran {late} ms too long against {switch}"
-            if self.mode != AUTO:
+            if self.mode != AUTO and name not in self.guards:
                 limit = self.manual_until[name] if self.mode == MANUAL else 0
                 assert now <= limit, f"{name} runs on, and nobody asked for it"
             longest = values["max_on_min"] * MINUTE
             assert not longest or now - self.changed_at[name] <= longest, f"{name} ran too long"
             if name in self.dosers:
                 self._account_dose(name, now, dt)
-        if self.plain_dose:
+        if self.doses_batches:
             self._account_water(dt)
 
     def _account_water(self, dt):
@@ -129,15 +151,25 @@ class Rules:
         # With no meter, a pump that runs and gives nothing looks the same to any controller.
         pumped = plant.layout.duties["influent"].rate * dt / 3_600_000 * ("influent" in self.on)
         self.carbon_owed_ml += 1.002 * max(came_in, pumped) * self.strength
+        # Water that has left the tank undosed has no more claim.
+        held_l = self.settings["cycle"]["tank_l"] + 3 * self.settings["cycle"]["batch_l"]
+        self.most_ml = max(self.most_ml, held_l * self.strength)
+        self.carbon_owed_ml = min(self.carbon_owed_ml, self.most_ml)
+        carbon_l, before_l = plant.totals.dosed_l.get("carbon", 0), self.carbon_l
+        self.carbon_l = carbon_l
+        if self.mode == AUTO and not self.meters.is_beyond_control("carbon"):
+            self.carbon_owed_ml -= 1000 * (carbon_l - before_l)
+            assert self.carbon_owed_ml >= 0, "more carbon than the water has earned"
+        if self.bench.controller.readings:
+            self._reckon_strength()
 
     def _account_dose(self, name, now, dt):
         values, doses = self.dosers[name], self.doses[name]
+        if values["guard"] and values["guard"] not in self.on:
+            return
         ml = values["pump_ml_min"] / 10 * dt / MINUTE
         doses.append((now, ml))
         self.day_ml[name] += ml
         while doses[0][0] <= now - DAY:
             self.day_ml[name] -= doses.popleft()[1]
         assert self.day_ml[name] <= 10 * values["daily_cap_l"], f"{name} passed its daily cap"
-        if name == "carbon" and self.plain_dose and self.mode == AUTO:
-            self.carbon_owed_ml -= ml
-            assert self.carbon_owed_ml >= 0, "more carbon than the water has earned"

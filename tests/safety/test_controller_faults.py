@@ -10,6 +10,8 @@ from tests.support.bench import DAY, HOUR, MINUTE, Bench, recipe
 from tests.support.flashes import FailingFlash
 from tests.support.modbus import input_value, read
 
+LAMP = 1 << 7
+
 
 @pytest.fixture
 def bench():
@@ -49,7 +51,7 @@ def test_a_boot_loop_ends_in_a_safe_mode_that_still_answers(bench, monkeypatch):
         crash_while_filling(bench, monkeypatch)
     monkeypatch.setattr(Cycle, "step", fail)
     bench.boot()
-    assert not bench.run(DAY, lambda: bench.board.relays)
+    assert not bench.run(14 * MINUTE, lambda: bench.board.relays != LAMP)
     assert input_value(bench, "flags") & 4
     assert "safe" in bench.type("status\r").lower()
     monkeypatch.undo()

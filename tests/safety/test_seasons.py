@@ -28,7 +28,6 @@ def live_through(seed, days):
                 world.restart("power", SECOND)
             world.cure()
             world.wait(chance.randrange(DAY))
-            world.acknowledge()
             world.refill()
             counts["faults"] += len(faults)
         elif luck < 0.75:
@@ -55,4 +54,4 @@ def test_a_month_of_mishaps_breaks_no_rule():
 def test_a_season_of_mishaps_breaks_no_rule(seed):
     counts = live_through(seed, 221)
     print(counts)
-    assert counts["batches"] > 300
+    assert counts["batches"] > 1000

@@ -1,6 +1,8 @@
-"""Faults, commands, settings, restarts and the tick wrap in any order: the rules always hold."""
+"""Faults, commands, settings, restarts and the tick wrap in any order: the safety rules
+always hold, and once the faults are cured the rig goes back to work with no acknowledgement."""
 
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,7 +23,10 @@ index = st.integers(0, 999)
 
 
 def machine_for(name):
-    plain = name == "drainage-mbbr"  # a rig with sensors steps every second, so it waits less
+    plain = name in (
+        "drainage-mbbr",
+        "drainage-unattended",
+    )  # a rig with sensors steps every second, so it waits less
 
     class Machine(RuleBasedStateMachine):
         @initialize(ms_to_wrap=st.integers(0, HOUR), head_start=st.integers(0, 70))
@@ -45,6 +50,9 @@ def machine_for(name):
         def it_is_mended(self):
             self.world.cure()
             self.world.refill()
+
+        @rule()
+        def someone_acknowledges(self):
             self.world.acknowledge()
 
         @rule(
@@ -84,6 +92,10 @@ def machine_for(name):
         @invariant()
         def every_safety_rule_holds(self):
             self.world.wait(0)
+
+        def teardown(self):
+            if hasattr(self, "world") and not sys.exc_info()[0]:
+                self.world.mend_and_leave()
 
         def chattering(self):
             return any(fault.endswith("chatter") for fault in self.world.injected)

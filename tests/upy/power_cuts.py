@@ -104,7 +104,7 @@ def cut_everywhere(blocks, work):
             new_settings,
         )
         assert rig.clock.boot == boots + 1, "the state was lost"
-        assert not rig.controller.alarms.active
+        assert {alarm.name for alarm in rig.controller.alarms.listed()} <= {"supply_dips"}
     return 2 * operations, result
 
 

@@ -4,6 +4,7 @@ TICKS_MASK = 0x3FFFFFFF  # tick counts wrap; (later - earlier) & TICKS_MASK is r
 
 MINUTE = 60_000
 HOUR = 3_600_000
+DAY = 24 * HOUR
 IDLE = HOUR  # the longest that anything may ask to be left alone
 LONG = 1_000_000_000  # timers stop here, 11 days on: a larger integer would live on the heap
 
@@ -31,9 +32,12 @@ class Clock:
         self.dated = True
 
     def now(self) -> int | None:
+        return self.date_of(self.uptime_s)
+
+    def date_of(self, uptime_s: int) -> int | None:
         if not self.dated:
             return None
-        return (self.boot_time_high << 16) + self.boot_time_low + self.uptime_s
+        return (self.boot_time_high << 16) + self.boot_time_low + uptime_s
 
 
 class Stopwatch:

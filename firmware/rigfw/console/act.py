@@ -21,6 +21,10 @@ def mode(term: "Terminal", name: str = "") -> "Lines":
         term.orders.set_mode(name, SOURCE)
     now = mode_of(term.view)
     yield "Mode %s: %s." % (now, MODE_MEANINGS[MODES.index(now)])
+    hours = term.view.settings.get("rig", {}).get("manual_timeout_h")
+    if now == "manual" and hours:
+        yield "After %d h with no order it returns to auto, and pumps start by themselves." % hours
+        yield "Lock the main switch before you reach in."
 
 
 def ack(term: "Terminal") -> "Lines":

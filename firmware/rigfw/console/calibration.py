@@ -6,6 +6,7 @@ from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean
 from rigfw.console.amounts import millionths
 from rigfw.console.dialog import Dialog, Stopped
+from rigfw.console.shell import SOURCE
 from rigfw.console.tune import change
 
 if TYPE_CHECKING:
@@ -45,7 +46,13 @@ def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
 
 def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
     was = dialog.view.settings[section]["pump_ml_min"]
+    doser: Any = dialog.view.controller.doser(name)
+    if doser.tube_out and (yield from dialog.agree("Is the %s tube back in the tank?" % name)):
+        dialog.orders.move_tube(name, False, SOURCE)
+        yield "%s doses again. To calibrate it, give the command once more." % name
+        return
     dialog.take_over("tube")  # no pulse of a dose may come while the tube is in someone's hand
+    dialog.orders.move_tube(name, True, SOURCE)
     yield "The rig is in manual mode. Put the %s tube into a measuring glass." % name
     yield "The tube must be full. Expect about %s mL." % decimal(was * ms // MINUTE, 1)
     ran_ms = yield from _timed_run(dialog, name, ms)
@@ -55,6 +62,7 @@ def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
     yield from _question(rate, was)
     yield from _save(dialog, section, {"pump_ml_min": decimal(rate, 1)})
     yield from dialog.put_back()
+    dialog.orders.move_tube(name, False, SOURCE)
 
 
 def _batch(dialog: Dialog, ms: int) -> "Lines":

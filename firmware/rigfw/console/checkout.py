@@ -25,7 +25,11 @@ MEANINGS = {
 
 def selftest(term: "Terminal", name: str = "") -> "Lines":
     controller = term.view.controller
-    contacts = [switch.name for switch in controller.switch_list if switch.values["input"]]
+    # A feedback contact is tested with its output.
+    fed_back = [output.values["feedback"] for output in controller.output_list]
+    contacts = [
+        s.name for s in controller.switch_list if s.values["input"] and s.name not in fed_back
+    ]
     known = contacts + list(controller.outputs) + list(controller.readings)
     if not known:
         raise ValueError("no switch or output is in use; alarms says why")
@@ -40,13 +44,14 @@ def selftest(term: "Terminal", name: str = "") -> "Lines":
 def _steps(dialog: Dialog, names: list[str]) -> "Lines":
     controller = dialog.view.controller
     dialog.take_over()
+    dialog.orders.test_switches(True)
     yield "The rig is in manual mode: nothing starts until you say so."
     results = []
     for switch in sorted(controller.switch_list, key=lambda s: s.values["input"]):
         if switch.name in names and switch.values["input"]:
             results.append((switch.name, (yield from _switch(dialog, switch))))
     for output in sorted(controller.output_list, key=lambda o: o.values["relay"]):
-        if output.name in names:
+        if output.name in names and (output.name == "alarm" or not output.automatic):
             results.append((output.name, (yield from _output(dialog, output))))
     for reading in controller.reading_list:
         if reading.name in names:
@@ -60,8 +65,6 @@ def _steps(dialog: Dialog, names: list[str]) -> "Lines":
             summary.append("%s: %s" % (verdict, " ".join(those)))
             yield summary[-1]
     dialog.orders.note(("selftest " + "; ".join(summary))[:200])
-    if controller.alarms.unacknowledged:
-        yield "Floats moved by hand raise alarms. Read them with alarms, then type ack."
 
 
 def _switch(dialog: Dialog, switch: "Switch") -> "Step[str]":
@@ -87,7 +90,7 @@ def _switch(dialog: Dialog, switch: "Switch") -> "Step[str]":
     )
     if answer is None:
         prompt = "Seen: %s. Let it go back ..." % _state(switch)
-        answer = yield from dialog.wait(prompt, lambda: switch.raw == was)
+        answer = yield from dialog.wait(prompt, lambda: switch.raw == switch.active == was)
         yield "Good." if answer is None else "It did not go back. Is it stuck?"
         return PASSED if answer is None else FAILED
     if answer in ("s", "skip"):
@@ -100,15 +103,19 @@ def _switch(dialog: Dialog, switch: "Switch") -> "Step[str]":
 
 
 def _output(dialog: Dialog, output: "Output") -> "Step[str]":
+    seconds = max(RUN_MS, output.feedback.settle_ms + 1000 if output.feedback else 0) // 1000
     yield ""
     yield "Output %s (%s)." % (output.name, terminal_of(output.values))
-    if not (yield from dialog.agree("Is everyone clear? Run it for %d s?" % (RUN_MS // 1000))):
+    if not (yield from dialog.agree("Is everyone clear? Run it for %d s?" % seconds)):
         return SKIPPED
     try:
-        yield from dialog.run(output, RUN_MS)
+        yield from dialog.run(output, 1000 * seconds)
     except ValueError as refusal:
         yield "%s." % refusal
         return SKIPPED
+    if output.feedback and output.feedback.dead.active:
+        yield "Its feedback contact, %s, did not follow." % output.values["feedback"]
+        return FAILED
     if (yield from dialog.agree("Did it run, and nothing else, and has it stopped?")):
         return PASSED
     yield "If the relay clicked, check fuse, contactor, and the stop and high-high circuits."

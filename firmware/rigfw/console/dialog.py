@@ -49,7 +49,7 @@ class Dialog:
         self._displaced = displaced or self._displaced
         if not self._mode_before:
             self._mode_before = mode_of(self.view)
-            self.orders.set_mode("manual", SOURCE)
+            self.orders.set_mode("manual", SOURCE, "off" if self._mode_before == "off" else "auto")
         elif self.view.controller.mode != MANUAL:
             raise Stopped("someone else changed the mode")
 
@@ -59,8 +59,13 @@ class Dialog:
 
     def _hand_back(self) -> None:
         self._stop_run()
+        self.orders.test_switches(False)
         if self._displaced:
             self.term.write("Put the %s back now.\r\n" % self._displaced)
+        for doser in self.view.controller.dosers:
+            if doser.tube_out:
+                held = "%s does not dose until you say so with: calibrate %s\r\n"
+                self.term.write(held % (doser.name, doser.name))
         before = self._mode_before
         if before in ("auto", "off") and self.view.controller.mode == MANUAL:
             self.orders.set_mode(before, SOURCE)

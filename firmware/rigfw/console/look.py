@@ -4,13 +4,14 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR
 from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean, duration
-from rigfw.console.dates import now_text
+from rigfw.console.dates import now_text, stamp
 from rigfw.console.shell import mode_of
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
 from rigfw.control.block import PHASES
 
 if TYPE_CHECKING:
+    from rigfw.base.clock import Clock
     from rigfw.base.types import Section
     from rigfw.console.terminal import Lines, Terminal
     from rigfw.control.alarms import Alarm
@@ -46,7 +47,7 @@ def status(term: "Terminal") -> "Lines":
             yield "%-10s\t%s" % (title, "  ".join(words))
     listed = _by_urgency(controller.alarms.listed())
     for alarm in listed[:ALARMS_IN_STATUS]:
-        yield alarm_text(alarm)
+        yield alarm_text(alarm) + _since(alarm, term.view.clock)
     if len(listed) > ALARMS_IN_STATUS:
         yield "          and %d more: type alarms" % (len(listed) - ALARMS_IN_STATUS)
     elif not listed:
@@ -107,11 +108,13 @@ def _switch_row(switch: "Switch", closed: int) -> str:
 def alarms(term: "Terminal") -> "Lines":
     listed = _by_urgency(term.view.controller.alarms.listed())
     for alarm in listed:
-        yield alarm_text(alarm)
+        yield alarm_text(alarm) + _since(alarm, term.view.clock)
     if not listed:
         yield "No alarms."
     elif term.view.controller.alarms.unacknowledged:
         yield "* is new: type ack when you have seen to it."
+    if listed:
+        yield "Pumps start again by themselves. Lock the main switch before you reach in."
 
 
 def totals(term: "Terminal") -> "Lines":
@@ -187,6 +190,13 @@ def alarm_text(alarm: "Alarm") -> str:
     state = ALARMS[alarm.name][1].upper() if alarm.active else "cleared"
     mark = "" if alarm.acknowledged else "*"
     return "%-10s\t%s: %s" % (state + mark, alarm.name, describe(alarm.name, alarm.subject))
+
+
+def _since(alarm: "Alarm", clock: "Clock") -> str:
+    since_s = clock.uptime_s if alarm.since_s is None else alarm.since_s
+    date = clock.date_of(since_s)
+    when = stamp(date)[:16] + " UTC" if date else duration(clock.uptime_s - since_s) + " ago"
+    return " (%s %s)" % ("since" if alarm.active else "rose", when)
 
 
 def _by_urgency(listed: "list[Alarm]") -> "list[Alarm]":

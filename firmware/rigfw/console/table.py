@@ -9,7 +9,7 @@ COMMANDS = (
     ("why", "[OUTPUT]", "look", "Why an output is on or off, and what will change it"),
     ("io", "", "look", "Each terminal: contacts, relays and sensors"),
     ("alarms", "", "look", "The alarms, and what to check"),
-    ("ack", "", "act", "Acknowledge the alarms; what timed out tries again"),
+    ("ack", "", "act", "Acknowledge the alarms; a resting pump tries again"),
     ("totals", "", "look", "Water, batches, doses, drums and energy"),
     ("log", "[COUNT] [KIND]", "history", "The latest events: log, log 5 alarm, log sample"),
     ("mode", "[MODE]", "act", "Show the mode, or set it: auto, manual or off"),

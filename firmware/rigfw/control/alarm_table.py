@@ -11,8 +11,8 @@ FIRST_PROCESS_CODE = 8  # those below concern the controller itself, whatever th
 # fmt: off
 ALARMS = {
     "no_settings": (0, FAULT, "The rig has no usable settings. Push a rig file."),
-    "safe_mode": (1, FAULT, "The firmware failed three times running, so outputs stay off. "
-                  "Read the log, then restart or push settings."),
+    "safe_mode": (1, FAULT, "The firmware keeps failing, so outputs stay off. It tries again by "
+                  "itself. Read the log; restart tries at once."),
     "crashed": (2, WARNING, "The firmware failed or hung, and restarted. Read the log."),
     "state_unsaved": (3, FAULT, "The flash cannot be written, so dosing is held. "
                       "Collect the journal and replace the controller."),
@@ -27,20 +27,20 @@ ALARMS = {
     "chatter": (11, FAULT, "Switch {} keeps flickering, so it counts as active. "
                 "Check the float and its terminals."),
     "sensor_bad": (12, WARNING, "Sensor {} gives no good reading. Check its cable, and clean it."),
-    "ran_too_long": (13, FAULT, "{} reached its longest run and was stopped. "
-                     "Check it and max_on_min, then acknowledge."),
-    "level_conflict": (14, FAULT, "The floats say both low and high, so both pumps are off. "
+    "ran_too_long": (13, FAULT, "{} reached its longest run. It rests, then runs again. "
+                     "Check it and max_on_min."),
+    "level_conflict": (14, FAULT, "The level reads both low and high, so both pumps are off. "
                        "Free the stuck float or mend its wire."),
-    "high_missed": (15, FAULT, "A fill ended at high-high without the high float. "
-                    "Check both floats, then acknowledge."),
+    "high_missed": (15, FAULT, "The water passed the high level unseen, so fills go by time. "
+                    "Check the high float or the level sensor."),
     "level_rose": (16, FAULT, "The level rose with the influent pump off. "
                    "Check for a welded relay, a siphon or a stuck float."),
     "level_fell": (17, FAULT, "The level fell with the effluent pump off. "
                    "Check for a siphon, a leak, a welded relay or a stuck float."),
-    "fill_timeout": (18, FAULT, "The tank did not fill in time. Check the influent pump, the sump "
-                     "float, and for a siphon or a welded effluent relay; then acknowledge."),
-    "empty_timeout": (19, FAULT, "The tank did not empty in time. Check the effluent pump, its "
-                      "valve, the low float, and for a welded influent relay; then acknowledge."),
+    "fill_timeout": (18, FAULT, "The tank did not fill. Check the influent pump, the floats or the "
+                     "level sensor, and for a leak. Pumps start by themselves."),
+    "empty_timeout": (19, FAULT, "The tank did not empty. Check the effluent pump, its valve, and "
+                      "the floats or the level sensor. Pumps start by themselves."),
     "drift": (20, WARNING, "The {} pump no longer takes its usual time. Check it, its pipe and "
               "the floats. If the change is meant, relearn."),
     "priming": (21, WARNING, "The low float has not lifted yet. That is usual for an empty tank; "
@@ -59,5 +59,20 @@ ALARMS = {
     "phase_timeout": (30, WARNING, "Phase {} ended on its time-out. Check its pump and sensor."),
     "module_lost": (31, FAULT, "Module {} does not answer, so what depends on it is stopped. "
                     "Check its power and the probe bus."),
+    "low_missed": (32, FAULT, "The water passed the low level unseen, so emptying goes by time. "
+                   "Check the low float or the level sensor."),
+    "standstill": (33, FAULT, "There is water, and the rig does not treat it. "
+                   "Enter why to see what holds the pumps."),
+    "supply_dips": (34, FAULT, "The power keeps failing soon after a start, so the motors rest "
+                    "between tries. Check the supply, and the motors' current."),
+    "not_running": (35, FAULT, "{} is on, but does not run. "
+                    "Check its fuse, its motor and its feedback contact."),
+    "runs_on": (36, FAULT, "{} is off, but runs. Check for a welded relay or contactor, "
+                "and its feedback contact."),
+    "guard_failed": (37, FAULT, "{} runs with its guard open. Replace the guard's contactor."),
+    "tube_out": (38, FAULT, "The {} tube was left out, so it does not dose. "
+                 "Put it back, and say so with calibrate."),
+    "own_warning": (39, WARNING, "{}"),
+    "own_fault": (40, FAULT, "{}"),
 }
 # fmt: on

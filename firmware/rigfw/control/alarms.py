@@ -11,6 +11,7 @@ class Alarm:
     acknowledged = True
     changes = 0  # rises and falls that the journal has not taken yet
     wanted = True
+    since_s: int | None = 0  # the uptime at which it rose; None until the rig has dated it
 
     def __init__(self, changed: "Callable[[], None]", name: str, subject: str) -> None:
         from rigfw.control.alarm_table import ALARMS
@@ -25,7 +26,7 @@ class Alarm:
             self.active = not self.active
             self.changes += 1
             if active:
-                self.acknowledged = False
+                self.acknowledged, self.since_s = False, None
             self._changed()
 
 
@@ -61,14 +62,16 @@ class Alarms:
         self.recount()
 
     def recount(self) -> None:
-        active = [alarm for alarm in self.all if alarm.active]
-        self.active = len(active)
-        self.unacknowledged = sum(not alarm.acknowledged for alarm in self.all)
-        self.ringing = any(not alarm.acknowledged for alarm in active)
-        self.changed = True
-        self.words = [0, 0, 0, 0]
-        for alarm in active:
-            self.words[alarm.code >> 4] |= 1 << (alarm.code & 15)
+        self.active = self.unacknowledged = 0
+        self.ringing, self.changed = False, True
+        words = self.words
+        words[0] = words[1] = words[2] = words[3] = 0
+        for alarm in self.all:
+            self.unacknowledged += not alarm.acknowledged
+            if alarm.active:
+                self.active += 1
+                self.ringing = self.ringing or not alarm.acknowledged
+                words[alarm.code >> 4] |= 1 << (alarm.code & 15)
 
 
 def describe(name: str, subject: str) -> str:

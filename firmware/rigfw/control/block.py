@@ -61,6 +61,8 @@ class Supply(Block):
     taken_ml = 0  # water that has earned its dose in this very step
     taken_ms = 0  # how long the carrier runs to pass that water
     same_batch = False  # that water adds to a batch that has earned before
+    has_earned = True  # the batch in hand has earned a dose
+    stalled = False  # it should be moving water, and is not
     carrier: "Output"  # in automatic mode, dosers run only while this does
     ended: list[int] | None = None  # a batch that has just left, for the controller to take
 

@@ -11,14 +11,16 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.block import Block
     from rigfw.control.channel import Channel
+    from rigfw.control.outputs import Output
     from rigfw.control.trim import Trim
 
 PROBES = ("influent_sensor", "oxygen_sensor", "effluent_sensor", "temperature_sensor")
 
 
 class Carbon(Doser):
-    kept = ("nitrate", "_lab_nitrate", "_lab_age_s")
-    water: "Section"  # the lab values; the controller hands them over
+    kept = ("nitrate", "_lab_nitrate", "_lab_age_s") + Doser.kept
+    water: "Section"  # the controller hands over the lab values, and what mixes the tank
+    mixer: "Output | None"
     nitrate = 0  # what the last dose was reckoned on, in hundredths of a mg N/L
     _lab_nitrate = 0
     _lab_age_s = 0
@@ -80,8 +82,16 @@ class Carbon(Doser):
         stock: int = self.values["stock_g_cod_l"]
         return water_ml * cod // stock
 
+    def usable_nl(self, earned_nl: int) -> int:
+        """Carriers that lie still take up little, and the rest would go to the stream."""
+        feedback = self.mixer.feedback if self.mixer else None
+        if feedback and feedback.dead.active:
+            share_pct: int = self.values["unmixed_pct"]
+            return earned_nl * share_pct // 100
+        return earned_nl
+
     def parts(self) -> "tuple[Block, ...]":
-        return (self._trim,) if self._trim else ()
+        return super().parts() + ((self._trim,) if self._trim else ())
 
     def channels(self) -> "list[Channel]":
         return super().channels() + (self._trim.channels() if self._trim else [])

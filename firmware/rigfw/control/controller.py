@@ -1,13 +1,14 @@
 """Builds the blocks that the settings name, and steps them in order."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import HOUR, IDLE
+from rigfw.base.clock import IDLE
 from rigfw.base.jobs import MORE, imported
 from rigfw.control.alarm_table import FIRST_PROCESS_CODE
 from rigfw.control.block import PHASES, Supply
 from rigfw.control.channel import Channel
 from rigfw.control.flags import Flags
 from rigfw.control.io import Io
+from rigfw.control.liveness import ModeWatch, Standstill, StartDelay
 from rigfw.control.outputs import AUTO, MODES, ON
 from rigfw.settings.sections import in_order, named, own_name, section_or_defaults
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 # A kind of section -> the module.Class here that runs it
 BLOCKS = {
+    "alarm": "ownalarm.OwnAlarm",
     "carbon": "carbon.Carbon",
     "cycle": "cycle.Cycle",
     "doser": "chemical.Chemical",
@@ -32,7 +34,6 @@ BLOCKS = {
     "timer": "timer.Timer",
 }
 DOSERS = ("carbon", "phosphorus", "doser")
-NOT_AUTO_ALARM_MS = 2 * HOUR
 WATT_MS_PER_WH = 3_600_000
 
 
@@ -50,8 +51,12 @@ class Controller:
         self.blocks: dict[str, Block] = {}
         self.batches_ended: list[list[int]] = []  # for the journal, which takes them
         self.relays = 0  # bit n - 1 is set while relay n is to be closed
-        self._not_auto = self.alarms.get("not_auto")
-        self._not_auto_ms = 0
+        self.manual_ended = False  # by its time-out; the journal takes this too
+        self._mode_watch = ModeWatch("mode", io, self.flags)
+        self._standstill = Standstill("standstill", io, self.flags)
+        self._liveness = (self._mode_watch, self._standstill, StartDelay("starts", io, self.flags))
+        for block in self._liveness:
+            self.restore("controller/" + block.name, block)
         self._watts = 0
         self._watt_ms = 0
         self.configure({})
@@ -66,6 +71,8 @@ class Controller:
             wake = min(wake, reading.step(dt))
         for switch in self.switch_list:
             wake = min(wake, switch.step(dt, closed))
+        for output in self._fed_back:
+            wake = min(wake, output.feedback.step(dt, output.level > 0))
         for block in self._block_list:
             wake = min(wake, block.step(dt))
         self._keep_accounts(dt)
@@ -88,15 +95,16 @@ class Controller:
             self._watt_ms += self._watts * dt
             self.energy_wh += self._watt_ms // WATT_MS_PER_WH
             self._watt_ms %= WATT_MS_PER_WH
-        if self.flags.mode != AUTO or self._not_auto_ms:
-            waited = min(self._not_auto_ms + dt, NOT_AUTO_ALARM_MS)
-            self._not_auto_ms = 0 if self.flags.mode == AUTO else waited
-            self._not_auto.set(self._not_auto_ms == NOT_AUTO_ALARM_MS)
+        if self._mode_watch.is_forgotten():
+            self.set_mode(self._mode_watch.after_manual)
+            self.manual_ended = True
         if self.supply.ended:  # the dosers have had this step too, so their figures are whole
             self.batches_ended.append(self.supply.ended + self._doses())
             self.supply.ended = None
 
     def _doses(self) -> list[int]:
+        if not self.supply.has_earned:
+            return [0, 0, 0, 0]
         carbon, acid = self.doser("carbon"), self.doser("phosphorus")
         return [
             getattr(carbon, "nitrate", 0),
@@ -111,12 +119,25 @@ class Controller:
                 return doser
         return None
 
-    def set_mode(self, mode: int) -> None:
+    def set_mode(self, mode: int, after_manual: int = AUTO) -> None:
+        """`after_manual` is the mode that follows when manual mode has been forgotten."""
         if mode != self.flags.mode:
-            self.flags.mode = mode
+            self.flags.mode, self._mode_watch.after_manual = mode, after_manual
             self.flags.save_wanted = self.flags.again = True
             for output in self.output_list:
                 output.manual_ms = 0
+            self.test_switches(False)
+        self.attended()
+
+    def attended(self) -> None:
+        """Someone has given an order, so manual mode is not forgotten."""
+        self._mode_watch.unordered_ms = 0
+
+    def test_switches(self, on_test: bool) -> None:
+        for switch in self.switch_list:
+            switch.on_test = on_test
+            switch.raise_alarm()
+        self.flags.again = True
 
     def acknowledge(self) -> None:
         for output in self.output_list:
@@ -133,12 +154,17 @@ class Controller:
                 _class_of(section)
                 yield MORE
 
-    def configure(self, settings: "Settings") -> None:
-        """Take checked settings. Whatever keeps its name keeps its state and its work in hand."""
+    def configure(self, settings: "Settings", lamp: "Section | None" = None) -> None:
+        """Take checked settings. Whatever keeps its name keeps its state and its work in hand.
+
+        `lamp` is the section of the `alarm` output, for a rig that is to run nothing else.
+        """
         self.settings = settings
         for alarm in self.alarms.all:
             alarm.wanted = alarm.code < FIRST_PROCESS_CODE
-        self.reading_list, self.switch_list, self.output_list = self.io.configure(settings)
+        wired = {"output.alarm": lamp} if lamp else settings
+        self.reading_list, self.switch_list, self.output_list = self.io.configure(wired)
+        self._fed_back: list[Any] = [output for output in self.output_list if output.feedback]
         self._configure_blocks(in_order([s for s in settings if s.partition(".")[0] in BLOCKS]))
         # A dosing pump is decided after the pump that carries its dose.
         carried = [output for output in self.output_list if output.carrier]
@@ -162,6 +188,10 @@ class Controller:
         for section in sections:
             self._connect(section.partition(".")[0], self.blocks[section], self.settings[section])
             self.blocks[section].configure(self.settings[section])
+        self._standstill.supply = self.supply
+        for block in self._liveness:
+            block.configure(self.settings.get("rig", {}))
+            self._block_list.append(block)
         now = self._parts()
         for key in now:
             if key not in restored:  # a block has taken on a part
@@ -186,6 +216,9 @@ class Controller:
             block.supply = self.supply
         if kind in ("carbon", "phosphorus"):
             block.water = section_or_defaults(self.settings, "water")
+        if kind == "carbon":
+            mixing = self.settings.get("timer.mixing", {}).get("output", "")
+            block.mixer = self.outputs.get(values["mixed_by"] or mixing)
         if kind == "phosphorus":
             block.carbon = self.blocks.get("carbon")
         if "led_by" in values:
@@ -231,6 +264,8 @@ class Controller:
         state["controller"] = [self.flags.mode, self.energy_wh]
         for key, part in self._parts().items():
             state[key] = part.save()
+        for block in self._liveness:
+            state["controller/" + block.name] = block.save()
         return state
 
     def _parts(self) -> "dict[str, Block]":

@@ -1,4 +1,4 @@
-"""What a doser has given in the last 24 hours of the rig's running."""
+"""A sum over the last 24 hours of the rig's running: a doser's µL, or a pump's dry running."""
 
 from rigfw.base.clock import HOUR
 
@@ -6,6 +6,7 @@ from rigfw.base.clock import HOUR
 # a restart nor a wrong clock can free the cap early.
 SLOT_MS = 2 * HOUR
 SLOTS = 13
+CAP_MS = SLOTS * SLOT_MS
 
 
 class DailyCap:

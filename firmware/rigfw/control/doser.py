@@ -13,6 +13,7 @@ from rigfw.control.outputs import AUTO, INTERLOCKS, NOT_BOOKED, ON, STARTING
 if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.block import Supply
+    from rigfw.control.dosecheck import DoseCheck
     from rigfw.control.flags import Flags
     from rigfw.control.io import Io
 
@@ -23,6 +24,8 @@ class Doser(Block):
     """A kind of doser supplies `load_nl`."""
 
     supply: "Supply"  # the controller hands it over
+    kept: tuple[str, ...] = ("tube_out",)
+    tube_out = 0  # a calibration has taken its tube out of the tank
     total_ml = 0
     credit_ul = 0  # earned and not yet given
     batch_earned_ul = 0
@@ -35,6 +38,7 @@ class Doser(Block):
     _by_hand = False
     _ticket = 0  # the save that covers the pulse
     _gap_ms = 0
+    _check: "DoseCheck | None" = None
 
     def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
         super().__init__(name, io, flags)
@@ -44,23 +48,30 @@ class Doser(Block):
         """The stock, in nanolitres, that so much water earns in load mode."""
         raise NotImplementedError
 
+    def usable_nl(self, earned_nl: int) -> int:
+        """How much of a dose the tank can use at present."""
+        return earned_nl
+
     def configure(self, values: "Section") -> None:
         self.values = values
         self.pump = self.io.outputs[self.name]
         self.pump.carrier = self.supply.carrier
         self.pump.interlock(*INTERLOCKS["doser"])
+        self._configure_check(values)
+        self._margin_ms = MARGIN_MS + (self._check.tail_ms if self._check else 0)
         self._rate: int = values["pump_ml_min"]  # in tenths, so µL = ms x rate / 600
         self._min_pulse_ms: int = 100 * values["min_pulse_s"]
         self._every_ms: int = 1000 * values["pulse_every_s"]
         self._carry_ul = self._ul(self._every_ms + MARGIN_MS)
         self._least_ul = self._ul(self._min_pulse_ms + MARGIN_MS) + 1
+        self._least_room_ul = self._ul(self._min_pulse_ms + self._margin_ms) + 1
         self.cap_ul: int = 10_000 * values["daily_cap_l"]
         self._drum_ml: int = 100 * values["drum_l"]
         self._warn_ml: int = values["drum_l"] * values["drum_warn_pct"]
         self._empty_switch = self.io.switches.get(values["empty_switch"])
-        self._drum_low, self._drum_empty, self._capped, self._short = (
+        self._drum_low, self._drum_empty, self._capped, self._short, self._tube = (
             self.io.alarms.get(name, self.name)
-            for name in ("drum_low", "drum_empty", "daily_cap", "dose_short")
+            for name in ("drum_low", "drum_empty", "daily_cap", "dose_short", "tube_out")
         )
         self._booked_ms = min(self._booked_ms, max(0, self._room_ms()))
         if values["mode"] == "off":
@@ -68,9 +79,21 @@ class Doser(Block):
             if not self._by_hand:
                 self._booked_ms = 0
 
+    def _configure_check(self, values: "Section") -> None:
+        if self.pump.feedback is None:
+            self._check = None
+            return
+        from rigfw.control.dosecheck import DoseCheck
+
+        self._check = check = self._check or DoseCheck("check", self.io, self.flags)
+        check.pump, check.feedback = self.pump, self.pump.feedback
+        check.configure(values)
+
     def step(self, dt: int) -> int:
         wake = self.cap.advance(dt)
-        if self.pump.level:
+        if self._check:
+            wake = min(wake, self._follow_check(self._check, dt))
+        elif self.pump.level:
             self._meter(dt)
         if self.supply.taken_ml:
             self._earn()
@@ -91,6 +114,14 @@ class Doser(Block):
             return min(wake, self._booked_ms)
         return min(wake, self._gap_ms) if self._gap_ms else wake
 
+    def _follow_check(self, check: "DoseCheck", dt: int) -> int:
+        """A dose counts when either the order or the contact says that it ran."""
+        if check.was_ordered() or check.feedback.ran:
+            check.note(self._meter(dt))
+        elif check.may_have_run():
+            self.cap.add(self._ul(dt))
+        return check.step(dt)
+
     def _ask(self, hindrance: str, flowing: bool) -> None:
         if self._booked_ms:
             self.pump.hold = "" if self.flags.saves >= self._ticket else STARTING
@@ -110,7 +141,10 @@ class Doser(Block):
         self._drum_empty.set(empty or (self._empty_switch and self._empty_switch.active))
         self._drum_low.set(self._drum_ml and left_ml <= self._warn_ml)
         if not self._booked_ms:
-            self._capped.set(self.cap_ul - self.cap.used_ul < self._least_ul)
+            self._capped.set(self.cap_ul - self.cap.used_ul < self._least_room_ul)
+        self._tube.set(self.tube_out and self.flags.mode == AUTO)
+        if self._tube.active:
+            return "its tube was left out; put it back, and say so with calibrate"
         if self._drum_empty.active:
             return "its drum is empty; fill it, then enter refill"
         if self._capped.active:
@@ -125,7 +159,7 @@ class Doser(Block):
             earned_nl = self.values["fixed_ml_min"] * self.supply.taken_ms // 6
         else:
             earned_nl = self.load_nl(self.supply.taken_ml)
-        earned_nl += self._odd_nl
+        earned_nl = self.usable_nl(earned_nl) + self._odd_nl
         earned_ul, self._odd_nl = earned_nl // 1000, earned_nl % 1000
         # What could not be given in time was for water that has left. Only a little carries over.
         carry_ul = max(earned_ul, self._carry_ul)
@@ -152,23 +186,25 @@ class Doser(Block):
         self._ticket = self.flags.saves + 1
         self.flags.save_wanted = True
 
-    def _meter(self, dt: int) -> None:
+    def _meter(self, dt: int) -> int:
+        """Returns the µL that it gave."""
         self._odd_flow += dt * self._rate
         ul = self._odd_flow // 600
         self._odd_flow %= 600
         self._booked_ms = max(0, self._booked_ms - dt)
         self.cap.add(ul)
         if not self._by_hand:
-            self.credit_ul -= ul
+            self.credit_ul = max(self.credit_ul - ul, -self._carry_ul)  # a weld runs up no debt
             self.batch_dosed_ul += ul
         self._odd_ul += ul
         self.total_ml += self._odd_ul // 1000
         self._drum_used_ml += self._odd_ul // 1000
         self._odd_ul %= 1000
+        return ul
 
     def _room_ms(self) -> int:
         """How long the pump may run before it meets its cap or the bottom of its drum."""
-        room_ms = (self.cap_ul - self.cap.used_ul) * 600 // self._rate - MARGIN_MS
+        room_ms = (self.cap_ul - self.cap.used_ul) * 600 // self._rate - self._margin_ms
         left_ml = self.drum_left_ml()
         if left_ml is None:
             return room_ms
@@ -188,7 +224,10 @@ class Doser(Block):
         if self._drum_ml:
             left = Channel(self.name + "_drum_l", "L", lambda: (self.drum_left_ml() or 0) // 100, 1)
             channels.append(left)
-        return channels
+        return channels + (self._check.channels() if self._check else [])
+
+    def parts(self) -> "tuple[Block, ...]":
+        return (self._check,) if self._check else ()
 
     def save(self) -> list[int]:
         booked_ul = self._ul(self._booked_ms) if self._booked_ms else 0

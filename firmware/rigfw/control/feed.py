@@ -80,6 +80,8 @@ class Feed(Supply):
         else:
             why = why_not or "the flow is set to nothing; raise flow_l_h"
         wake = min(wake, self._drive.step(dt, level, why))
+        if self.carrier.asked or not flow:
+            self.stalled = self.carrier.is_blocked()
         self._read_meter()
         if self._metered_cl_h >= 0:
             self.flow_cl_h = self._metered_cl_h

@@ -6,9 +6,14 @@ from rigfw.control.block import Block
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
+    from rigfw.control.outputs import Output
 
 SETTLE_MS = MINUTE  # for so long after a pump stops, the level may still reach a float
 NEAR_LOW, NEAR_HIGH = 1, 2
+
+
+def has_run_lately(pump: "Output") -> bool:
+    return pump.level > 0 or (pump.on_ms > 0 and pump.off_ms <= SETTLE_MS)
 
 
 class LevelWatch(Block):
@@ -25,6 +30,8 @@ class LevelWatch(Block):
 
     def look(self, near: int) -> None:
         """`near` is the float that the water should be close to, if any."""
+        if self._low.on_test:  # a float that someone lifts says nothing of the water
+            return
         for switch in self._floats:
             self.known = switch.raw is not None  # a level transmitter takes a moment to read
             if not self.known:

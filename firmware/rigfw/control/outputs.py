@@ -2,10 +2,12 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
+from rigfw.control.retry import rest_ms
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.alarms import Alarms
+    from rigfw.control.feedback import Feedback
     from rigfw.control.switches import Switch
 
 ON = 1000  # a level is in thousandths; a relay is closed at any level above 0
@@ -28,6 +30,10 @@ SWITCH_REASONS = {
     "sump_low": "the sump is low; it waits for more water",
     "frost": "there is frost; it waits for the thaw",
 }
+RESTING = "it is resting between runs; it may start when min_off_s has passed"
+SUMP_REST = "the sump ran low a moment ago; it waits, so as not to start too often"
+TOO_LONG = "it ran for its longest time; it starts again after a rest, or when you acknowledge"
+FIRST_REST_MS = 15 * MINUTE  # after it ran too long
 RIVAL = "the other pump is running; it must stop first"
 STARTING = "the dose is being noted on flash; it starts in a moment"
 NOT_BOOKED = "its run is over"
@@ -44,7 +50,11 @@ class Output:
         self._just_ordered = False  # the next step's time passed before that run
         self.on_ms = 0  # the length of this run, or of the last one
         self.off_ms = 0  # counted from the start, so a boot loop cannot short-cycle a pump
-        self.tripped = False
+        self.tripped = False  # it rests after running too long
+        self.feedback: Feedback | None = None
+        self._trips = 0  # in a row
+        self._wait_ms = 0
+        self._wait_reason = ""
 
     def configure(self, values: "Section") -> None:
         """Blocks make their own claims on it again, when they are configured in turn."""
@@ -54,6 +64,9 @@ class Output:
         self._min_off_ms = 1000 * values["min_off_s"]
         self._max_on_ms = MINUTE * values["max_on_min"]
         self._too_long = self._alarms.get("ran_too_long", self.name)
+        self._too_long.set(self._trips)
+        self._start_every_ms = HOUR // values["sump_starts_per_h"]
+        self.automatic = self.name == "alarm"  # it follows what is asked of it in every mode
         self.hold = ""  # its block's reason to keep it off in every mode
         self.barred = ""  # the same, in automatic mode only
         self.lost = ""  # why its terminal, or one that it depends on, is out of reach
@@ -64,6 +77,16 @@ class Output:
         if self.name != "alarm":
             self.interlock(*INTERLOCKS["*"])
         self.interlock(values["stop_on"], *INTERLOCKS.get(self.name, ()))
+        self._configure_feedback(self._switches.get(values["feedback"]))
+
+    def _configure_feedback(self, switch: "Switch | None") -> None:
+        if switch is None:
+            self.feedback = None
+            return
+        from rigfw.control.feedback import Feedback
+
+        self.feedback = self.feedback or Feedback()
+        self.feedback.configure(self._alarms, self.name, switch, 1000 * self.values["feedback_s"])
 
     def interlock(self, *switches: str) -> None:
         """Keep it off while any of these switches is active. Those the rig lacks are passed by."""
@@ -77,11 +100,23 @@ class Output:
         self.asked = level
         self._why = why
 
+    def wait(self, ms: int, why: str) -> None:
+        """Keep it off for so long in automatic mode, or until someone acknowledges."""
+        self._wait_ms, self._wait_reason = ms, why
+
+    def is_blocked(self) -> bool:
+        """It is asked for, and something other than a planned rest keeps it off."""
+        resting = self.reason is RESTING or self.reason is SUMP_REST
+        return self.asked > 0 and not self.level and not resting
+
     def advance(self, dt: int) -> None:
         if self.level:
             self.on_ms = min(self.on_ms + dt, LONG)
         elif self.off_ms < HOUR:
             self.off_ms += dt
+        if self._wait_ms:
+            self._wait_ms = max(0, self._wait_ms - dt)
+            self.tripped = self.tripped and self._wait_ms > 0
         if self.manual_ms:
             self.manual_ms = max(0, self.manual_ms - (0 if self._just_ordered else dt))
             self._just_ordered = False
@@ -89,6 +124,8 @@ class Output:
     def run_by_hand(self, ms: int) -> str:
         """Ask for a run in manual mode; 0 ms ends one. Returns why it may not run, or nothing."""
         refusal = self._interlock() or self._rest() or self.lost
+        if self.automatic and self.name != "alarm":
+            refusal = "it guards a dosing pump, and closes when that runs"
         if self.rival and self.rival.manual_ms:
             refusal = refusal or RIVAL
         if self.hold is not STARTING and self.hold is not NOT_BOOKED:  # the run itself ends those
@@ -100,7 +137,7 @@ class Output:
 
     def decide(self, mode: int) -> int:
         """Set the level. Returns the ms until time alone could change it; 0 if it has changed."""
-        if mode == AUTO or (self.name == "alarm" and not self.manual_ms):
+        if mode == AUTO or (self.automatic and not self.manual_ms):
             level, reason = self.asked, self._why
         elif self.manual_ms:
             level, reason = ON, "it was started by hand; it stops by itself"
@@ -112,20 +149,29 @@ class Output:
                 level, reason = 0, refusal
                 if refusal is not STARTING:
                     self.manual_ms = 0  # nobody expects it to start later by itself
-        elif self.tripped:
-            self.release()
+        elif self._trips:
+            self._forgive()  # nothing asks any more for the run that was too long
         self.reason = reason
         if level == self.level:
             return self._wake()
         if not level:
             self.off_ms = 0
+            if reason is SWITCH_REASONS["sump_low"]:
+                self.wait(max(0, self._start_every_ms - self.on_ms), SUMP_REST)
         elif not self.level:
             self.on_ms = 0
         self.level = level
         return 0
 
     def release(self) -> None:
-        """Let it run again after it ran too long."""
+        """Someone has acknowledged: end a rest that a fault has earned it."""
+        if self._wait_reason is not SUMP_REST:
+            self._wait_ms = 0
+        if self.tripped:
+            self._forgive()
+
+    def _forgive(self) -> None:
+        self._wait_ms = self._trips = 0
         self.tripped = False
         self._too_long.set(False)
 
@@ -135,12 +181,17 @@ class Output:
             return reason
         if self.level and 0 < self._max_on_ms <= self.on_ms:
             self.tripped = True
+            self.wait(rest_ms(FIRST_REST_MS, self._trips), TOO_LONG)
+            self._trips += 1
             self._too_long.set(True)
         if self.rival and self.rival.level:
             return RIVAL
-        if mode == AUTO and self.carrier and not self.carrier.level:
+        reason = self._rest() or self.lost or self.hold
+        if mode != AUTO:
+            return reason
+        if self.carrier and not self.carrier.level:
             return "no water is moving; it doses only while the water moves"
-        return self._rest() or self.lost or self.hold or (self.barred if mode == AUTO else "")
+        return reason or self.barred or (self._wait_reason if self._wait_ms else "")
 
     def _interlock(self) -> str:
         for switch, reason in self._interlocks:
@@ -150,13 +201,13 @@ class Output:
 
     def _rest(self) -> str:
         if self.tripped:
-            return "it ran for its longest time; acknowledge the alarm"
+            return TOO_LONG
         if not self.level and self.off_ms < self._min_off_ms:
-            return "it is resting between runs; it may start when min_off_s has passed"
+            return RESTING
         return ""
 
     def _wake(self) -> int:
-        wake = self.manual_ms or IDLE
+        wake = min(self.manual_ms or IDLE, self._wait_ms or IDLE)
         if self.level:
             return min(wake, self._max_on_ms - self.on_ms) if self._max_on_ms else wake
         return min(wake, self._min_off_ms - self.off_ms) if self.off_ms < self._min_off_ms else wake

@@ -1,111 +1,120 @@
-"""Watches one pump of the level cycle: its time-out, its retries, and the time it usually takes."""
+"""The tries of one pump of the level cycle: how long it may run in vain, and how long it rests."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
-from rigfw.control.block import Block
+from rigfw.base.clock import DAY, IDLE, LONG, MINUTE
+from rigfw.control.dailycap import DailyCap
+from rigfw.control.outputs import AUTO
+from rigfw.control.pumptimes import PumpTimes
+from rigfw.control.retry import rest_ms
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
 
-LEARNING_BATCHES = 5
+TIMEOUTS_A_DAY = 4  # a pump that may be running dry gets so many time-outs' worth in a day
+HURRIED_TRIES = 3  # so many rests can be cut short by `ack`, until water is seen to move
+REFUSALS = (
+    "failed on every try; find the cause, then acknowledge",
+    "has run in vain for long enough today; it tries again by itself within a day",
+    "failed, and rests; it tries again by itself, or sooner if you acknowledge",
+)
 
 
-class PumpWatch(Block):
-    """Named for its stroke: "fill" or "empty". All its times are running time."""
-
-    kept = ("run_ms", "_try_ms", "failures", "_rest_ms",
-            "usual_ms", "_first_ms", "learnt", "_nominal_ms")  # fmt: skip
-    run_ms = 0  # in this stroke
-    _try_ms = 0
-    failures = 0
+class PumpWatch(PumpTimes):
+    kept = ("run_ms", "try_ms", "failures", "_rest_ms", "usual_ms", "_first_ms", "learnt",
+            "_nominal_ms", "_hurried")  # fmt: skip
+    try_ms = 0  # since this try began, or since it last moved a float
+    failures = 0  # since a stroke last arrived
+    moving = False  # this try has moved a float
     _rest_ms = 0
-    usual_ms = 0  # follows the last few strokes
-    _first_ms = 0  # the mean of the first strokes; drift is measured from it
-    learnt = 0
-    _nominal_ms = 0
-    _doubted = 0
+    _hurried = 0
+    _blind: "DailyCap | None" = None  # the ms of running with no proof that the pump had water
 
     def configure(self, values: "Section") -> None:
-        self.pump = self.io.outputs["influent" if self.name == "fill" else "effluent"]
+        super().configure(values)
         self.timeout_ms: int = values[self.name + "_timeout_min"] * MINUTE
-        self._values = values
-        self._timeout_alarm = self.io.alarms.get(self.name + "_timeout")
-        self._drift_alarm = self.io.alarms.get("drift", self.pump.name)
-        nominal_ms = min(values["batch_l"] * HOUR // values[self.pump.name + "_l_h"], LONG)
-        if nominal_ms != self._nominal_ms:
-            self._nominal_ms = nominal_ms
-            self.relearn()
-        self._raise_alarms()
+        self._day_limit_ms = min(TIMEOUTS_A_DAY * self.timeout_ms, DAY)
+        self._latched, self._spent, self._resting = (
+            "the %s pump %s" % (self.pump.name, words) for words in REFUSALS
+        )
+        self._alarm = self.io.alarms.get(self.name + "_timeout")
+        self._alarm.set(self.failures)
 
-    def relearn(self) -> None:
-        self.usual_ms = self._first_ms = self._nominal_ms
-        self.learnt = self._doubted = 0
-        self._raise_alarms()
-
-    def step(self, dt: int, patient: bool = False) -> int:
+    def step(self, dt: int, patient: bool = False, has_water: bool = False) -> int:
         """Count the pump's running. While `patient`, it does not count towards the time-out."""
+        if self.pump.level:
+            self.run_ms = min(self.run_ms + dt, LONG)
+            if self.flags.mode == AUTO:
+                self.count(0 if patient else dt, 0 if has_water else dt)
+        wake = self._blind.advance(dt) if self._blind else IDLE
         if self._rest_ms:
             self._rest_ms = max(0, self._rest_ms - dt)
-        if not self.pump.level:
-            return self._rest_ms or IDLE
-        self.run_ms = min(self.run_ms + dt, LONG)
-        if patient or self.refusal():
-            return IDLE
-        self._try_ms += dt
-        # A retry is shorter: if it is the float that failed, each one pumps past it.
-        limit = self.timeout_ms // 2 if self.failures else self.timeout_ms
-        if self._try_ms < limit:
-            return limit - self._try_ms
-        self._try_ms = 0
-        self.failures += 1
-        self._rest_ms = self._values["retry_wait_min"] * MINUTE
-        self._raise_alarms()
-        self.flags.save_wanted = True
-        return 0
+        return min(wake, self._rest_ms or IDLE)
 
-    def refusal(self) -> str:
-        """Why the cycle must not ask for this pump now."""
-        if self.failures > self._values["retries"]:
-            return "it timed out on every try; find the cause, then acknowledge"
-        if self._rest_ms:
-            return "it timed out; it tries again after retry_wait_min, or when you acknowledge"
-        return ""
+    def count(self, try_ms: int, blind_ms: int) -> None:
+        self.try_ms += try_ms
+        self._blind = self._blind or DailyCap()
+        self._blind.add(blind_ms)
 
-    def acknowledge(self) -> None:
-        if self.refusal():
-            self.failures = self._try_ms = self._rest_ms = 0
-            self._raise_alarms()
+    def _left_today_ms(self) -> int:
+        return self._day_limit_ms - (self._blind.used_ul if self._blind else 0)
 
-    def is_within(self, percent: int) -> bool:
-        return abs(self.run_ms - self.usual_ms) <= self.usual_ms // 100 * percent
+    def left_ms(self, room_ms: int, trial_pct: int) -> int:
+        """How much longer this try may run. `room_ms` is what the level allows.
 
-    def is_quicker_than_ever(self) -> bool:
-        return self.run_ms < min(self.usual_ms, self._first_ms) // 20 * 19
+        With no room left, a retry still gets a short trial: enough to move the nearest float.
+        """
+        trial_ms = self.share_ms(trial_pct) - self.try_ms if self.failures else 0
+        limit_ms = min(self.timeout_ms - self.try_ms, self._left_today_ms())
+        return min(limit_ms, max(room_ms, trial_ms))
 
-    def ended(self, fair: bool, doubted: bool) -> None:
-        """Learn from a fair stroke. Many doubted ones in a row are a change worth a look."""
-        self._doubted = self._doubted + 1 if doubted and not fair else 0
-        if fair:
-            self._learn()
-        self._raise_alarms()
+    def moved_a_float(self) -> None:
+        self.try_ms = self._hurried = 0
+        self.moving = True
 
-    def _learn(self) -> None:
-        if self.learnt < LEARNING_BATCHES:
-            self.learnt += 1
-            self._first_ms += (self.run_ms - self._first_ms) // self.learnt
-            self.usual_ms = self._first_ms
-        else:
-            self.usual_ms += (self.run_ms - self.usual_ms) // 4
+    def had_water(self) -> None:
+        self._blind = None
 
     def arrived(self) -> None:
-        """The stroke reached its float."""
-        self.failures = self._try_ms = self._rest_ms = 0
-        self._raise_alarms()
+        """The stroke has moved its water."""
+        self.failures = self.try_ms = self._rest_ms = self._hurried = 0
+        self.had_water()
+        self._alarm.set(False)
 
-    def _raise_alarms(self) -> None:
-        self._timeout_alarm.set(self.failures)
-        limit = self._first_ms // 100 * self._values["drift_pct"]
-        if self._drift_alarm.active:
-            limit = limit * 3 // 4
-        drifted = abs(self.usual_ms - self._first_ms) > limit
-        self._drift_alarm.set(drifted or self._doubted >= LEARNING_BATCHES)
+    def failed(self) -> None:
+        self.failures += 1
+        self.try_ms, self.moving = 0, False
+        first_ms = self._values["retry_wait_min"] * MINUTE
+        self._rest_ms = rest_ms(first_ms, self.failures - self._values["retries"])
+        self._alarm.set(True)
+
+    def end_rest(self) -> None:
+        self._rest_ms = 0
+
+    def is_latched(self) -> bool:
+        waits = self._values["after_retries"] == "wait"
+        return waits and bool(self.failures > self._values["retries"])
+
+    def refusal(self) -> str:
+        """Why no new try may begin now."""
+        if self.is_latched():
+            return self._latched
+        if self._left_today_ms() <= 0:
+            return self._spent
+        return self._resting if self._rest_ms else ""
+
+    def acknowledge(self) -> None:
+        if self.is_latched():
+            self.failures = max(1, self._values["retries"]) - 1
+            self._alarm.set(self.failures)
+        if self._rest_ms and self._hurried < HURRIED_TRIES:
+            self._hurried += 1
+            self._rest_ms = 0
+
+    def save(self) -> list[int]:
+        return super().save() + (self._blind.save(0) if self._blind else [])
+
+    def restore(self, numbers: list[int]) -> None:
+        super().restore(numbers)
+        if len(numbers) > len(self.kept):
+            self._blind = DailyCap()
+            self._blind.restore(numbers[len(self.kept) :])

@@ -65,6 +65,7 @@ class Sequence(Feed):
         phases = [Phase(name, values, io) for name, values in self.phase_settings]
         self._phases = sorted(phases, key=lambda phase: phase.order)
         names = {name for phase in phases for name in phase.runs} | {"effluent"}
+        self._feeds = "influent" in names
         self._outputs = [io.outputs[name] for name in names if name != "influent"]
         # It stays in the phase of this name or, after a power cut, of this number.
         same = [phase for phase in phases if phase.name == self._phase_name]
@@ -79,6 +80,7 @@ class Sequence(Feed):
         was_going, self._going = self._going, auto and not (self._stop and self._stop.active)
         self._fill_ms += dt if self.carrier.level and auto else 0
         self._empty_ms += dt if self._effluent.level and auto else 0
+        self.stalled = self.stalled and was_going == self._going
         wake = self._advance(dt if was_going else 0) if was_going or self._going else IDLE
         now = self._now
         for output in self._outputs:
@@ -90,6 +92,7 @@ class Sequence(Feed):
                 output.ask(0, now.why_off)
         wake = min(wake, self._feed(dt, "" if now.feeds else now.why_off))
         if not self._going:
+            self.stalled = True
             self.phase = WAITING
         elif now.feeds:
             self.phase = PAUSED if self._drive.refused else FILLING
@@ -124,6 +127,8 @@ class Sequence(Feed):
         if self._fill_ms:
             volume_l = self.treated_l - self._begun_l
             self.end_batch(volume_l, self._fill_ms, self._empty_ms, self._flags)
+        elif self._feeds and self._values["flow_l_h"]:  # a whole round took in nothing
+            self.stalled = True
         self._begun_l, self.same_batch = self.treated_l, False
         self._fill_ms = self._empty_ms = self._flags = 0
         self._level.all_clear()

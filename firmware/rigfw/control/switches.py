@@ -24,6 +24,7 @@ class Switch:
         self.active = False
         self.raw: bool | None = None  # before debouncing; None until first read
         self.chatter_ms = 0  # not 0 while it chatters
+        self.on_test = False  # someone moves it by hand: it interlocks, but raises no alarm
         self._settling_ms = 0
         self._score = 0
 
@@ -34,8 +35,7 @@ class Switch:
         self.reading = self._readings.get(values["sensor"])
         self._chatter_alarm = self._alarms.get("chatter", self.name)
         self._alarm = self._alarms.get(self.name) if self.name in ALARMED else None
-        if self._alarm and self.raw is not None:
-            self._alarm.set(self.active)
+        self.raise_alarm()
 
     def step(self, dt: int, closed: int) -> int:
         """`closed` has bit n - 1 set while the contact on input n is closed."""
@@ -59,9 +59,12 @@ class Switch:
             self._score = min(self._score + EDGE_SCORE, 2 * CHATTER_SCORE)
         self.raw = raw
         wake = min(self._settling_ms or IDLE, self._watch_chatter(dt))
-        if self._alarm:
-            self._alarm.set(self.active)
+        self.raise_alarm()
         return wake
+
+    def raise_alarm(self) -> None:
+        if self._alarm and self.raw is not None and not self.on_test:
+            self._alarm.set(self.active)
 
     def _watch_chatter(self, dt: int) -> int:
         if self.chatter_ms and self._score:

@@ -4,6 +4,7 @@ from binascii import crc32
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.allowance import Allowance
+from rigfw.control.outputs import MODES
 from rigfw.journal.records import layout_text, pack_fields
 
 if TYPE_CHECKING:
@@ -76,6 +77,9 @@ class Recorder:
             self.configure()
         while controller.batches_ended:
             self.record("batch", *controller.batches_ended.pop(0))
+        if controller.manual_ended:
+            controller.manual_ended = False
+            self.record("command", "time-out", "mode", MODES[controller.mode])
         if clock.uptime_s >= self._due_s:
             self.sample()
         if controller.alarms.changed:

@@ -13,6 +13,7 @@ from rigfw.control.outputs import MODES
 if TYPE_CHECKING:
     from typing import Any
 
+    from rigfw.base.clock import Clock
     from rigfw.base.types import Job
     from rigfw.control.alarms import Alarm
     from rigfw.control.controller import Controller
@@ -35,7 +36,7 @@ def status(rig: "View") -> "dict[str, Any]":
         "switches": {switch.name: switch.active for switch in controller.switch_list},
         "outputs": {o.name: {"level": o.level, "why": o.reason} for o in controller.output_list},
         "values": values(controller),
-        "alarms": [_alarm(alarm) for alarm in controller.alarms.listed()],
+        "alarms": [_alarm(alarm, rig.clock) for alarm in controller.alarms.listed()],
     }
 
 
@@ -58,13 +59,14 @@ def _json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
-def _alarm(alarm: "Alarm") -> "dict[str, Any]":
+def _alarm(alarm: "Alarm", clock: "Clock") -> "dict[str, Any]":
     return {
         "name": alarm.name,
         "subject": alarm.subject,
         "severity": ALARMS[alarm.name][1],
         "active": alarm.active,
         "acknowledged": alarm.acknowledged,
+        "since": clock.now() if alarm.since_s is None else clock.date_of(alarm.since_s),
         "text": describe(alarm.name, alarm.subject),
     }
 

@@ -1,6 +1,7 @@
 """The settings that every kind of doser has. They take holding registers 0 to 4 of its section."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.settings.sections import own_name
 from rigfw.settings.table import Choice, Link, Number
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ PUMP = (
     Number("drum_l", 0, 0, 6000, "L", "What a full drum holds; 0 not to keep count", 1),
     Number("drum_warn_pct", 15, 0, 90, "%", "Warn when this much is left"),
     Link("empty_switch", "switch", "A float in the drum"),
+    Link("guard", "output", "A second relay in series, which cuts a welded one", drives=True),
 )
 
 
@@ -27,3 +29,6 @@ def check_pump(section: str, values: "Section", settings: "Settings") -> "Faults
         yield section, "needs water to dose: add one of the sections " + ", ".join(SUPPLIES)
     if values["mode"] == "fixed" and not 0 < values["fixed_ml_min"] <= 10 * values["pump_ml_min"]:
         yield section + ".fixed_ml_min", "in fixed mode it takes more than 0, up to pump_ml_min"
+    pump = settings.get("output." + own_name(section))
+    if values["guard"] and pump and not pump["feedback"]:
+        yield section + ".guard", "needs feedback on the pump's output, or nothing can prove it"

@@ -1,12 +1,16 @@
 """How often the rig has started, and whether it keeps failing."""
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.clock import MINUTE
+from rigfw.control.retry import rest_ms
 from rigfw.storage import stop_cause
 
 if TYPE_CHECKING:
     from rigfw.base.types import Flash
 
 FAILED_STARTS = 3  # so many in a row end in safe mode
+FIRST_REST_MS = 15 * MINUTE  # in safe mode, before the next try
+RETRY = "retry"  # the cause of the restart that ends it
 
 
 class Starts:
@@ -18,10 +22,11 @@ class Starts:
         self.after_failure = self.cause in ("crash", "watchdog")
         if self.after_failure:
             failures += 1
-        elif self.cause != "power":  # a power cut proves nothing either way
+        elif self.cause not in ("power", RETRY):  # those prove nothing either way
             failures = 0
         self.failures = failures
-        self.safe_mode = failures >= FAILED_STARTS
+        self.safe_mode = self.after_failure and failures >= FAILED_STARTS
+        self.retry_s = rest_ms(FIRST_REST_MS, failures - FAILED_STARTS) // 1000
 
     def forgive(self) -> None:
         self.failures, self.safe_mode = 0, False

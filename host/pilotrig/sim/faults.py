@@ -12,6 +12,7 @@ KINDS = {
 SIPHON, FROST, DRY = "tank:siphon", "weather:frost", "sump:dry"
 
 CHATTER_MS = 300  # between the edges of a chattering contact
+FEEDBACK_MS = 200  # from a load starting or stopping to its feedback contact
 CLOGGED_SHARE = 0.6  # of its rate that a clogged pump or blower still gives
 SIPHON_SHARE = 0.2  # of the effluent pump's rate that runs out by itself
 FROST_C = -8.0  # the air; buried water stays as it is
@@ -23,6 +24,15 @@ def dosers(settings: Settings) -> dict[str, str]:
         own_name(section): values["empty_switch"]
         for section, values in settings.items()
         if "empty_switch" in values
+    }
+
+
+def guards(settings: Settings) -> dict[str, str]:
+    """Each guarded doser's name, and the output that is in series with it."""
+    return {
+        own_name(section): values["guard"]
+        for section, values in settings.items()
+        if values.get("guard")
     }
 
 

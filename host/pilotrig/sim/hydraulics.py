@@ -28,6 +28,8 @@ class Totals:
     out_l: float = 0
     overflowed_l: float = 0
     dosed_l: dict[str, float] = field(default_factory=dict)
+    dry_in_ms: float = 0  # the time for which the influent pump has run on an empty sump
+    dry_out_ms: float = 0  # and the effluent pump on an empty tank
 
 
 @dataclass
@@ -59,7 +61,9 @@ class Hydraulics:
         self._gravity = not layout.pumped_in
         self._rim_l = full_l if self._weir else full_l + RIM * batch_l
         self._sump_full_l = layout.sump_l
-        self._sump_low = Float(SUMP_TRIPS * layout.sump_l, SUMP_RELEASES * layout.sump_l)
+        trips_l, swing_l = SUMP_TRIPS * layout.sump_l, layout.spec.whole.sump_swing_l
+        releases_l = min(trips_l + swing_l, layout.sump_l) if swing_l else None
+        self._sump_low = Float(trips_l, releases_l or SUMP_RELEASES * layout.sump_l)
         self._tank_floats = [
             Float(low_l, low_l + play_l),
             Float(full_l, full_l - play_l),
@@ -75,6 +79,7 @@ class Hydraulics:
         self._offered: float | None = None
         self.feed = self.outflow = 0.0
         self._supply = self._bypass = self._draw = self._spill = 0.0
+        self._dry_in = self._dry_out = False
         self.follow()
 
     def receive(self, supply: float | None) -> None:
@@ -88,9 +93,11 @@ class Hydraulics:
     def plan(self, feed: float, draw: float) -> int:
         """Set what the pumps could move. Returns the ms until a level reaches a mark."""
         supply = feed if self._offered is None else self._offered
-        if self._gravity or (self.sump_l < NEAR_L and feed > supply):
+        self._dry_in = not self._gravity and self.sump_l < NEAR_L and feed > supply
+        if self._gravity or self._dry_in:
             feed = supply
-        if self.level_l < NEAR_L and draw > feed:
+        self._dry_out = self.level_l < NEAR_L and draw > feed
+        if self._dry_out:
             draw = feed
         sump_rise, tank_rise = supply - feed, feed - draw
         self._bypass = self._spill = 0.0
@@ -125,6 +132,8 @@ class Hydraulics:
         totals.arrived_l += arrived
         totals.bypassed_l += bypassed
         totals.in_l += fed
+        totals.dry_in_ms += ms * self._dry_in
+        totals.dry_out_ms += ms * self._dry_out
         if self._weir:
             totals.out_l += drawn + spilt
         else:

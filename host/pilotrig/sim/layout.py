@@ -5,7 +5,7 @@ from typing import Any
 
 from pilotrig.sim import spec
 from pilotrig.sim.constants import CARBON_SOURCES
-from pilotrig.sim.faults import fault_names, no_such_fault
+from pilotrig.sim.faults import fault_names, guards, no_such_fault
 from pilotrig.sim.spec import DUTIES, PUMPS, Load, Vessel
 from pilotrig.tables.rigfile import Faults, RigFile
 from rigfw.settings.sections import named, section_or_defaults
@@ -60,6 +60,7 @@ class Layout:
             problem = f"must not be more than the last tank holds ({self.full_l:g} L)"
             self.faults.append(("plant.batch_l", problem))
         self.duties: dict[str, Duty] = {}
+        self._unplumbed = {"alarm", *guards(settings).values()}
         known_faults = set()
         for stage in [settings, *(later for _, later in rigfile.schedule)]:
             self.add_outputs(stage)
@@ -98,7 +99,8 @@ class Layout:
         return [
             name
             for name, duty in self.duties.items()
-            if name != "alarm" and not (duty.stock_g_l if duty.does == "dose" else duty.does)
+            if name not in self._unplumbed
+            and not (duty.stock_g_l if duty.does == "dose" else duty.does)
         ]
 
     def _completed(self, name: str, load: Load, settings: Settings) -> Load:

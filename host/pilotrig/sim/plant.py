@@ -61,7 +61,7 @@ class Plant:
         self._shares: dict[str, float] = {}  # of its full rate that each output truly gives
         self._ran_ms: dict[str, float] = {}  # at full rate, since the biology last stepped
         self._stirring: list[Duty] = []
-        self._flowed_ms = self._reacted_ms = self._change_ms = 0
+        self._flowed_ms = self._reacted_ms = self._change_ms = self._feedback_ms = 0
         self._reacted_in_l = self._watts = self._watt_ms = 0.0
         self._step_ms = LONGEST_STEP_MS
         self.configure(rigfile.settings)
@@ -80,6 +80,8 @@ class Plant:
         }
         self._outputs = {name: settings[f"output.{name}"] for name in named(settings, "output")}
         self._drum_floats = {switch: name for name, switch in faults.dosers(settings).items()}
+        self._feedbacks = {v["feedback"]: o for o, v in self._outputs.items() if v["feedback"]}
+        self._guards = faults.guards(settings)
         self._sensors = {name: self._sensor(name) for name in named(settings, "sensor")}
         self._rewire()
 
@@ -260,13 +262,15 @@ class Plant:
             return f"{switch}:stuck_on" in self.faults
         if switch in self._pipes.floats:
             return self._pipes.floats[switch].active
+        if switch in self._feedbacks:
+            return self._feedbacks[switch] in self._shares
         if switch in self._drum_floats:
             return f"{self._drum_floats[switch]}:empty" in self.faults
         return switch == "frost" and faults.FROST in self.faults
 
     def _drive(self) -> None:
         """Set the flows from the outputs, and find when something is next due."""
-        self._shares, self._watts = {}, 0.0
+        ran, self._shares, self._watts = self._shares, {}, 0.0
         for name, values in self._outputs.items():
             if self.faults or self._levels.get(name):
                 self._power(name, values)
@@ -276,14 +280,19 @@ class Plant:
             self._react()
             self._stirring, self._step_ms = stirring, SHORTEST_STEP_MS
         mark_ms = self._pipes.plan(self._pumped("influent"), self._pumped("effluent"))
+        if any((name in ran) != (name in self._shares) for name in self._feedbacks.values()):
+            self._feedback_ms = self.time_ms + faults.FEEDBACK_MS
+        if self._feedback_ms > self.time_ms:
+            mark_ms = min(mark_ms, self._feedback_ms - self.time_ms)
         self._change_ms = min(self.time_ms + mark_ms, self._water_until_ms, self._next_planned_ms())
         self._plan_step()
 
     def _power(self, name: str, values: dict[str, Any]) -> None:
-        level = self._levels.get(name, 0)
-        if self.faults and f"{name}:welded" in self.faults:
-            level = ON
+        level = self._relay_level(name)
         if not level or (self._hard_wired and self._is_cut_off(name)):
+            return
+        guard = self._guards.get(name)
+        if guard and (not self._relay_level(guard) or f"{guard}:dead" in self.faults):
             return
         share = level / ON if values["analog"] else 1.0
         if f"{name}:dead" not in self.faults:
@@ -291,6 +300,9 @@ class Plant:
             if f"{name}:empty" not in self.faults:
                 clogged = f"{name}:clogged" in self.faults
                 self._shares[name] = share * faults.CLOGGED_SHARE if clogged else share
+
+    def _relay_level(self, name: str) -> int:
+        return ON if self.faults and f"{name}:welded" in self.faults else self._levels.get(name, 0)
 
     def _is_cut_off(self, output: str) -> bool:
         return "stop" in self._tripped or (output == "influent" and "high_high" in self._tripped)

@@ -44,6 +44,7 @@ class Whole:
     batch_l: float | None = _number(None, 1, 1e9)
     start_l: float | None = _number(None, 0, 1e9)
     sump_l: float | None = _number(None, 1, 1e9)
+    sump_swing_l: float | None = _number(None, 0.1, 1e9)
     ambient_c: float | None = _number(None, 0, 45)
     carbon_source: str = _words("glycerol", tuple(CARBON_SOURCES))
 

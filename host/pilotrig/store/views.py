@@ -12,7 +12,7 @@ from string import Template
 from pilotrig.store.schema import WHOLE
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
-from rigfw.control.cycle import BATCH_FLAGS
+from rigfw.control.batch import BATCH_FLAGS
 
 _RECORDS = "records JOIN journals ON journals.id = journal_id JOIN rigs ON rigs.id = rig_id"
 _RECORD = """rigs.name AS rig,

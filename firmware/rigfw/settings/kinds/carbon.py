@@ -19,6 +19,8 @@ KIND = Kind(
         Number("spare_cod_mg_l", 0, 0, 200, "mg/L", "COD dosed beyond the need", 0, 10),
         Link("temperature_sensor", "sensor", "Water temperature, for the ratio to follow"),
         Number("cold_pct_c", 3.7, 0, 10, "%/C", "More ratio for each degree below 10 C", 1),
+        Link("mixed_by", "output", "What mixes the tank, if not the output of [timer.mixing]"),
+        Number("unmixed_pct", 10, 0, 100, "%", "The share dosed while that does not run"),
     ),
     drives=("carbon",),
     base=140,

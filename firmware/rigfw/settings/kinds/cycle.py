@@ -1,5 +1,5 @@
 from rigfw import TYPE_CHECKING
-from rigfw.settings.table import Kind, Number
+from rigfw.settings.table import Choice, Kind, Link, Number
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section, Settings
@@ -10,6 +10,8 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
     for name in ("low", "high"):
         if "switch." + name not in settings:
             yield section, "needs [switch.%s], which is not there" % name
+    if settings.get("sensor." + values["meter"], {"measures": "flow"})["measures"] != "flow":
+        yield "cycle.meter", "takes a sensor that measures flow"
     if values["batch_l"] > values["tank_l"]:
         yield "cycle.batch_l", "must not be more than tank_l (%d L)" % values["tank_l"]
 
@@ -24,10 +26,12 @@ KIND = Kind(
         Number("effluent_l_h", 2500, 1, 500000, "L/h", "Effluent flow, until it is learnt"),
         Number("fill_timeout_min", 90, 1, 1440, "min", "The longest pumping for one fill", 0, 2),
         Number("empty_timeout_min", 60, 1, 1440, "min", "The longest pumping to empty", 0, 3),
-        Number("retries", 2, 0, 10, "", "Further tries after a fault, before it waits for you"),
+        Number("retries", 2, 0, 10, "", "Further tries after a fault, before the rests grow"),
         Number("retry_wait_min", 60, 1, 1440, "min", "The rest before such a try"),
+        Choice("after_retries", ("go_on", "wait"), "Try for ever, or wait for an acknowledgement"),
         Number("drift_pct", 25, 5, 200, "%", "Warn when pumping takes this much more or less"),
         Number("dry_alarm_d", 7, 0, 365, "d", "Warn after a dry spell this long; 0 for never"),
+        Link("meter", "sensor", "The flow meter after the influent pump, if it is not at influent"),
     ),
     drives=("influent", "effluent"),
     base=120,

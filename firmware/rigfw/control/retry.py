@@ -1,0 +1,10 @@
+"""Whatever fails is tried again for as long as it takes, after rests that grow."""
+
+from rigfw.base.clock import HOUR
+
+LONGEST_REST_MS = 4 * HOUR
+
+
+def rest_ms(first_ms: int, doublings: int) -> int:
+    """A first rest that is longer than the limit stays as it is."""
+    return max(first_ms, min(first_ms << max(0, min(doublings, 8)), LONGEST_REST_MS))
