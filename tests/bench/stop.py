@@ -18,9 +18,10 @@ ERASE_MS, PAGE_MS = 45, 0.4  # typical for a Pico's W25Q flash
 
 def worst_ms(load, collecting):
     starts = [gap.start_us for gap in load.gaps]
+    forced_us = max((us for gap in load.gaps for us in gap.collections_us), default=0)
 
     def length_us(gap):
-        return gap.us + collecting * sum(gap.collections_us)
+        return gap.us + collecting * (sum(gap.collections_us) or forced_us)
 
     def both_us(gap):
         debounced_us = gap.start_us + gap.us + DEBOUNCE_US

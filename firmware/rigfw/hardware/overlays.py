@@ -36,7 +36,7 @@ OVERLAYS = {
     "console.watching": _LOOK + "console.watching",
     "modbus.status": "control.alarm_table modbus.status",
     "modbus.window": "modbus.registers modbus.window",
-    "modbus.writes": "modbus.registers settings.table modbus.writes",
+    "modbus.writes": "modbus.registers modbus.writes",
     "settings.document": "modbus.registers settings.table settings.check settings.document",
 }
 # These are imported where they are read, and nothing holds on to them. So is each kind of section.
