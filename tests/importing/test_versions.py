@@ -152,6 +152,19 @@ def test_replace_takes_only_the_shared_samples_from_what_release_0_1_had_under_o
     assert values(db) == [30, 31, 32]
 
 
+def test_replace_also_removes_the_points_that_release_0_1_kept_as_text(db):
+    of_release_0_1(db, (1, "2023-11-01", 30))
+    with closing(sqlite3.connect(db)) as old, old:
+        old.execute("UPDATE measurements SET point = ''")
+        old.execute(
+            "INSERT INTO measurements SELECT NULL, 1, time, '', 'Sted', NULL, 'Inn', 0, '',"
+            " source, written, 1 FROM measurements"
+        )
+    take(db, "Dato,Sted,NO3-N\n2023-11-01,Inn,30\n", "--replace")
+    assert [(m.point, m.value) for m in stored(db)] == [("influent", 30)]
+    assert listed(db) == [(2, "results.csv", 1)]
+
+
 def test_times_of_day_that_release_0_1_lost_do_not_double_the_values(db):
     of_release_0_1(db, (14, "14-11-2023", 21.5), (14, "14-11-2023", 24))
     timed = "Datum;Meettijd;Inlet NO3-N\n14-11-2023;08:00;21,5\n14-11-2023;12:00;24\n"

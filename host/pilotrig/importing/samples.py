@@ -111,9 +111,7 @@ class Samples:
                 self._account.mention(
                     "cells lack at the end of {places}: taken as empty", row.place
                 )
-            point = (
-                own if known_point(own) == section or not section else f"{own} {section}".strip()
-            )
+            point = f"{own} {section}".strip() if section and known_point(own) != section else own
             self.points[point] = None
             text, zone = when.read(dated, row)
             key = point, row.at(name_at)

@@ -18,7 +18,11 @@ from pilotrig.store.quality import GOOD, IMPOSSIBLE, is_error_code, quality_of
 MOST_SHAPES = 5000
 
 _SHAPE = str.maketrans("23456789", "1" * 8)  # the marks in a number matter, and not its digits
-_PLAIN = re.compile(r"\d{1,9}|(?:\d{1,9}\.(?:\d\d?|\d{4,15}))")  # no other way to read it
+_PLAIN = {  # by the column's decimal mark: the numbers that need no closer look
+    None: re.compile(r"-?\d{1,9}([.,](\d\d?|\d{4,17}))?", re.ASCII),
+    ".": re.compile(r"-?\d{1,9}(\.\d{1,17})?", re.ASCII),
+    ",": re.compile(r"-?\d{1,9}(,\d{1,17})?", re.ASCII),
+}
 _ESTIMATED = re.compile(r"(?:[E~] ?)(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?(?:[JE*]|\([JE]\))")
 _OVER_RANGE = re.compile(r"(?i)[>≥].*|over( measur\w+)? ?range!?|o\.?l\.?")
 
@@ -72,8 +76,10 @@ class Values:
         return None if any(other.match(text_of(shape)) for shape in self.shapes) else common
 
     def read(self, cell: Cell, mark: Cell, limit: Cell) -> Value:
-        if not mark and not self._codes and isinstance(cell, str) and _PLAIN.fullmatch(cell):
-            return self._checked(float(cell), self.meaning)
+        if isinstance(cell, str) and _PLAIN[self._mark].fullmatch(cell) and not self._codes:
+            cell = float(cell.replace(",", ".")) if cell[0] != "-" or not is_missing(cell) else cell
+        if not isinstance(cell, str) and not (mark or self._codes or is_missing(cell)):
+            return self._checked(cell, self.meaning)
         text = text_of(cell)
         missing = is_missing(cell) or (self._numeric and is_no_value(text))
         if missing and mark != BELOW:

@@ -105,7 +105,8 @@ class Comparison:
         lacked = self._lacked(likeness.earlier)
         for id, *row in imports.select(self._database, f"id, {COLUMNS}", lacked):
             stored = from_row(row)
-            if likeness.share and (stored.point, stored.parameter) in likeness.shared_series:
+            shared = (stored.point, stored.parameter) in likeness.shared_series
+            if likeness.share and (shared or stored.text):  # such as a column of points, once text
                 misdated = stored.time > max(tomorrow, self._incoming.last)
                 ids += [(id,)] if misdated or self._incoming.times_like(stored) else []
         self._database.run_many("INSERT OR IGNORE INTO outdated VALUES (?)", ids)
@@ -152,7 +153,7 @@ class Comparison:
         last = self._database.run(
             f"INSERT INTO measurements (rig_id, import_id, {COLUMNS})"
             f" SELECT ?, ?, {AS_MEASUREMENT} FROM {RESULTS}"
-            f" WHERE r.id > ? AND r.id <= ? AND {_NEW} ORDER BY r.id",
+            f" WHERE r.id > ? AND r.id <= ? AND {_NEW if self.repeated else 1} ORDER BY r.id",
             *(self._rig_id, number, self._incoming.source.file, done, done + imports.STEP),
         )
         if added := int(self._database.value("SELECT changes()")):

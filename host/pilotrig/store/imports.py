@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from pilotrig.store.database import Database
 from pilotrig.store.measurements import trim_holdings
 
-STEP = 50_000  # values written or deleted at a time, so that a logger never waits long
+STEP = 100_000  # values written or deleted at a time, so that a logger never waits long
 PAUSE_S = 0.11  # between steps: a program that waits for SQLite's lock tries every 0.1 s
 
 Runs = list[tuple[int, int]]  # of the ids of measurements: the first and the last of each

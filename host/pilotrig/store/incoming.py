@@ -103,7 +103,7 @@ class Incoming:
         """How many values are, and the first one's time as it is written."""
         if self.last <= time:
             return 0, ""
-        sql = f"SELECT count(*), written, min(r.id) FROM {RESULTS} WHERE r.time > ?"
+        sql = f"SELECT count(*), written, min(sample) FROM {RESULTS} WHERE r.time > ?"
         count, written, _ = self.database.row(sql, time)
         return count, written
 
