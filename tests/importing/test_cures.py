@@ -25,6 +25,7 @@ STOPS = [
     (f"Date,pH,Date,COD\n{DAY},7,2023-11-19,4\n", "first with", (DAY, "", "ph", 7)),
     (f"Date,On,Off,pH\n{DAY},9:00,11:00,7\n", "as in", (f"{DAY} 09:00", "", "ph", 7)),
     (f"Time,pH\n{DAY} 10:00 CST,7\n", "as in", (f"{DAY} 16:00", "", "ph", 7)),
+    (f"Time GMT.01.00,pH\n{DAY} 10:00,7\n", "as in", (f"{DAY} 09:00", "", "ph", 7)),
     (f"Time zone: Lokal\nTime,pH\n{DAY} 10:00,7\n", "as in", (f"{DAY} 09:00", "", "ph", 7)),
     (
         f"Time,pH\n{DAY} 10:00,7\n{DAY} 12:00+01:00,8\n",
@@ -95,6 +96,7 @@ def test_the_flags_that_a_note_names_put_the_import_right(db, sheet, words, afte
     [
         ("Time,pH\n2023-03-26 02:30,7\n", "--timezone Europe/Oslo", "instead:", "2023-03-26 01:30"),
         (f"Date,Site,pH\n{DAY},Inlet,7\n", "--point effluent", "as in", DAY),
+        (f"Date,Site,pH\n{DAY},A,7\nDate,Site,COD\n{DAY},B,9\n", "--point influent", "as in", DAY),
     ],
 )
 def test_a_flag_that_does_not_fit_is_answered_with_one_that_does(

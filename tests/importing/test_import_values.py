@@ -45,6 +45,7 @@ def test_the_usual_spellings_of_a_time(tmp_path, spelling):
         ("Year;DOY;Hour", "2020;322;930"),
         ("Date;Time;UTC offset", "2020-11-17;04:30;-5"),
         ("Time (Eastern Time)", "2020-11-17 04:30"),
+        ("Date Time, GMT − 05:00", "2020-11-17 04:30"),
         ("Päivä", "2020-11-17 09:30"),
     ],
 )

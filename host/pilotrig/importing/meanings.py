@@ -40,7 +40,7 @@ _PARAMETERS = {
     "total_c": Parameter("tc|total (c|carbon)"),
     "oxygen": Parameter("(dissolved |diss )?(oxygen|o2)( dissolved)?|"
                         "([olrh]|rugged |optical )?do|d o|sauerstoff|zuurstof|oksygen"),
-    "ph": Parameter("ph( value| wert)?( ph)?( (std |standard )?units?| s ?u| none)?", ""),
+    "ph": Parameter("p ?h( value| wert)?( p ?h)?( (std |standard )?units?| s ?u| none)?", ""),
     "temperature": Parameter("(water ?|wasser|w)?temp(eratu+re?|eratura)?( water)?|t water", "°C"),
     "flow": Parameter("(water |drain(age)? |tile |stream ?)?(flow( ?rate)?|discharge)|debiet|debit|"
                       "durchfluss", "m³/d"),
@@ -94,7 +94,9 @@ _UNIT = re.compile(
     r"deg(rees?)? ?[cf]|celsius|fahrenheit|ntu|fnu|pp[mbt]|ps[iu]|gp[md]|mgd|cfs|lp[ms]|min|"
     r"ohm.*|(ph |std )?units?|su|volts?|met(er|re)s|feet|ft"
 )
-_DECORATION = re.compile(r" ?\(LGR S/N.*\)| #\d+$")  # HOBO's serial numbers; a repeated header
+_DECORATION = re.compile(
+    r" ?[(（]LGR S/N.*[)）]| #\d+$"
+)  # HOBO's serial numbers; a repeated header
 _IN_WATER = re.compile(r" \((w|aq)\)")
 _LOST_MICRO = re.compile(r"[?\ufffd]+(?=(g|mol) ?(N ?)?/|M\b)")  # µ, after a wrong code page
 

@@ -17,7 +17,7 @@ class Points:
         self._used: set[str] = set()
         self._seen: dict[str, None] = {}
         self._names: list[str] = []
-        self._of_sheet = ""
+        self._of_sheet = self._alone = ""
 
     def begin_table(self, names: list[str], of_sheet: str) -> None:
         """`names` are those that its rows have, and `of_sheet` is for values that have none."""
@@ -31,11 +31,21 @@ class Points:
         self._seen[name] = None
         known = known_point(name)
         alone = not known and not several  # a sonde that was told its site's name
-        for key in (words(name), known, "" if alone else None):
-            if key is not None and (key or alone or not name) and key in self._flags:
+        for key in (words(name), known, ""):
+            if key in self._flags and (key or self._is_for(name, alone)):
                 self._used.add(key)
                 return self._flags[key]
         return known or name
+
+    def _is_for(self, name: str, alone: bool) -> bool:
+        """Whether a --point with no NAME goes for a point. It must not join two."""
+        if name and alone and self._alone not in ("", name):
+            raise BadInput(
+                f"--point would join {self._alone!r} and {name!r}; "
+                f'name one, as in --point "{name}={self._flags[""]}"'
+            )
+        self._alone = name if name and alone else self._alone
+        return alone or not name
 
     def check_flags(self) -> None:
         names = [name for name in self._seen if name]

@@ -61,10 +61,11 @@ _REGIONS = {
 }
 _SEASON = r"(?: (?:(standard|normal)|(daylight(?: savings?)?|summer|sommer))? ?(?:time|zeit))?"
 _OFFSET = r"([-+])(\d\d?)(?::?([0-5]\d))?(?::00)?"
+_ANY_OFFSET = r"[ ._]?[-+−–]? ?\d\d?([:._]?\d\d?)?(:00)?"  # also one that has lost its sign
 _SHORT = "|".join(name for name in (*_HOURS, *AMBIGUOUS) if name not in ("Z", "WET", "WEST"))
 _AREAS = "Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|(?-i:US)"
 IN_HEADER = re.compile(
-    rf"(?<![a-z])((UTC|GMT) ?{_OFFSET}|(?<=[(\[ ])[-+]\d\d:?[03]0|WET/WEST|"
+    rf"(?<![a-z])((UTC|GMT){_ANY_OFFSET}|(?<=[(\[ ])[-+]\d\d:?[03]0|WET/WEST|"
     rf"({_SHORT})( ?[/-] ?({_SHORT}))?|({_AREAS})(/[a-z][\w+-]+)+)(?![a-z])",
     re.IGNORECASE,
 )
@@ -77,7 +78,7 @@ _STATEMENT = re.compile(
 
 @lru_cache(maxsize=64)
 def parse_zone(text: str) -> tzinfo | None:
-    short = text.upper().replace(" ", "").replace("−", "-")
+    short = text.upper().replace(" ", "").replace("−", "-").replace("–", "-")
     if short in _HOURS:
         return timezone(timedelta(hours=_HOURS[short]))
     if found := re.fullmatch(f"(?:UTC|GMT)?{_OFFSET}", short):
