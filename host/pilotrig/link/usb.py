@@ -9,13 +9,18 @@ from serial.tools import list_ports
 
 from pilotrig.errors import BadInput, Failure
 from rigfw.base.byteops_python import crc16
+from rigfw.modbus import registers
 
 # USB (vendor, product) of stock MicroPython on the RP2040 and RP2350, and of its own vendor id.
 RASPBERRY_PI_MICROPYTHON = (0x2E8A, 0x0005)
 MICROPYTHON_VENDOR = 0xF055
 
 CANCEL = b"\x03"  # Ctrl-C ends a half-typed line, a `watch` or a dialog, and never stops control
-REPLY_S = 5.0  # new settings are checked and written to flash before the reply comes
+REPLY_S = 5.0
+# New settings are checked and stored before the reply comes, which takes an RP2040 up to 10 s.
+# To try again sooner would cancel that work.
+COMMIT_S = 25.0
+COMMIT = b"\x10" + registers.COMMIT.to_bytes(2)
 
 
 def board_ports() -> list[str]:
@@ -87,7 +92,8 @@ class UsbTransport:
         line = b"modbus " + (pdu + crc16(pdu, 0, len(pdu)).to_bytes(2, "little")).hex().encode()
         self._port.write(line + b"\r")
         # A late reply to an earlier request comes before the echo of this one.
-        heard = self._read_until(line + b"\r\n", b"\r\n")
+        least_s = COMMIT_S if pdu.startswith(COMMIT) else 0
+        heard = self._read_until(line + b"\r\n", b"\r\n", least_s)
         try:
             reply = bytes.fromhex(heard.decode().removeprefix("="))
         except ValueError:
@@ -104,10 +110,10 @@ class UsbTransport:
         self._port.write(CANCEL)
         self._read_until(b"^C\r\n", b"> ")
 
-    def _read_until(self, after: bytes, end: bytes) -> bytes:
+    def _read_until(self, after: bytes, end: bytes, least_s: float = 0) -> bytes:
         """What comes between `after` and the next `end`."""
         heard = b""
-        deadline = time.monotonic() + self._timeout_s
+        deadline = time.monotonic() + max(self._timeout_s, least_s)
         while time.monotonic() < deadline:
             heard = heard[-4096:] + self._port.read(self._port.in_waiting or 1)
             between, ended, _ = heard.partition(after)[2].partition(end)
