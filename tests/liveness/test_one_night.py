@@ -64,5 +64,4 @@ def test_pairs_of_faults():
             site.run(2 * DAY * (share < 0.95))
             assert share >= 0.95 or site.treated_share(2 * DAY) >= 0.95, pair
     print(len(pairs), "pairs. Under 95 %:", *slow, "Overflowed, L:", *spilt, sep="\n")
-    # With its relay welded and its hard-wired float stuck, nothing can stop the influent pump.
-    assert {spill[:2] for spill in spilt} <= {("influent:welded", "high_high:stuck_off")}
+    assert not spilt

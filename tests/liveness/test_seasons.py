@@ -15,7 +15,8 @@ SEEDS_EACH = 25
 
 def live_through(seed, days):
     """With no seed, nothing fails. Returns the litres treated."""
-    chance, site = random.Random(seed), Site(flow_m3_d=None)
+    # One pulse for each batch halves the time that this takes, and moves no water.
+    chance, site = random.Random(seed), Site(flow_m3_d=None, carbon__pulse_every_s=1800)
     while site.plant.time_ms < days * DAY:
         calm_ms = days * DAY if seed is None else int(chance.expovariate(1 / (7 * DAY)))
         site.run(min(calm_ms, days * DAY - site.plant.time_ms))
