@@ -41,6 +41,7 @@ lint: .venv/installed-dev
 	find firmware -name '*.py' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o .venv/checked.mpy
 
 soak: .venv/installed-dev  ## the long runs
+	$(PIP) -e '.[soak]'
 	$(BIN)/pytest -n auto --dist worksteal -m soak --timeout 0 -rP
 
 lowest:  ## the tests, with the lowest version of each package that pyproject.toml admits

@@ -10,6 +10,7 @@ import typer
 from pilotrig.cli import (
     advice,
     board,
+    calibration,
     collect,
     console,
     data,
@@ -43,6 +44,7 @@ GROUPS = (
     report,
     virtual,
     season,
+    calibration,
     design,
     advice,
     demo,

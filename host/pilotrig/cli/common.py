@@ -1,12 +1,14 @@
 """The arguments and flags that several groups of commands take, and their warnings."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pilotrig.errors import Failure
+from pilotrig.errors import BadInput, Failure
 
 if TYPE_CHECKING:
     from pilotrig.tables.rigfile import RigFile
@@ -22,6 +24,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Url = Annotated[str, typer.Option("--rig", metavar="URL", help=URL_HELP)]
 Unit = Annotated[int, typer.Option(metavar="N", help="The rig's Modbus address.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
+Fitted = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Use the constants that `fit` wrote here.")
+]
 Baud = Annotated[int, typer.Option(metavar="N", help="The speed of a serial port.")]
 Parity = Annotated[str, typer.Option(metavar="even|odd|none", help="Its parity.")]
 
@@ -37,9 +42,36 @@ def ask(question: str, otherwise: str) -> None:
         raise Failure(otherwise)
 
 
+def number(help: str, low: float, high: float) -> Any:
+    """An option with a range. Typer's own would let nan through."""
+
+    def check(param: typer.CallbackParam, value: float | None) -> float | None:
+        if value is not None and not low <= value <= high:
+            raise BadInput(f"{param.opts[0]} takes {low:g} to {high:,.10g}, not {value:g}. {help}")
+        return value
+
+    return typer.Option(help=help, callback=check, metavar="N")
+
+
 def warn(described: "RigFile") -> None:
     """Point out what is allowed, but unlikely to work."""
     from pilotrig.analysis.feasibility import warnings
 
     for warning in warnings(described.settings):
         print(f"warning: {described.path}: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal. What it yields takes each further share of the work."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    # It draws when it is advanced, since a process that forks must have no other thread.
+    with Progress(
+        console=console, transient=True, auto_refresh=False, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(escape(label), total=1)
+        yield lambda share: bar.update(task, advance=share, refresh=True)

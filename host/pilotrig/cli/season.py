@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotrig.cli.common import AsJson, File
+from pilotrig.cli.common import AsJson, File, Fitted, progress
 from pilotrig.cli.reading import with_reading
 from pilotrig.errors import BadInput, require_extra
 from pilotrig.importing.options import ReadOptions
@@ -54,8 +54,8 @@ def simulate(
     from pilotrig.store.database import open_database
     from pilotrig.tables import rigfile
 
-    _check_days(days)
-    simulation = Simulation(rigfile.load(file), _inflow(inflow_file, reading), logged=bool(db))
+    check_days(days)
+    simulation = Simulation(rigfile.load(file), inflow_from(inflow_file, reading), logged=bool(db))
     if db:
         with open_database(db, create=True) as database:
             figures = _run(simulation, days, file.name)
@@ -76,28 +76,36 @@ def compare(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also plot them, in this HTML file.")
     ] = None,
+    fitted: Fitted = None,
     as_json: AsJson = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Run several rig files on the same season, and set them side by side."""
+    from pilotrig.calibration.spread import spread
+    from pilotrig.calibration.variants import ranges_of, with_fit_of
     from pilotrig.sim.simulate import Simulation
     from pilotrig.sim.summary import inflows, table
     from pilotrig.tables import rigfile
     from pilotrig.tables.overwriting import check_page, write_whole
 
-    _check_days(days)
+    check_days(days)
     if len(files) < 2:
         raise BadInput("give two or more rig files; `simulate` runs a single one")
     if out:
         check_page(out)
         require_extra("report", "jinja2", "plotly")
-    inflow = _inflow(inflow_file, reading)
-    simulations = {
-        label: Simulation(rigfile.load(file), inflow) for label, file in _labelled(files)
-    }
+    inflow = inflow_from(inflow_file, reading)
+    rigs = {label: rigfile.load(file) for label, file in _labelled(files)}
+    if fitted:
+        rigs = {label: with_fit_of(rig, rigfile.load(fitted)) for label, rig in rigs.items()}
+    simulations = {label: Simulation(rig, inflow) for label, rig in rigs.items()}
     days = days or max(simulation.usual_days for simulation in simulations.values())
     seasons = {label: _run(simulation, days, label) for label, simulation in simulations.items()}
+    for label, rig in rigs.items():
+        if ranges_of(rig):
+            with progress(f"{label}, over its ranges") as advance:
+                seasons[label]["ranges"] = spread(rig, seasons[label], inflow, advance)
     first, *others = (simulation.plant.source for simulation in simulations.values())
     if not all(first.same_as(other) for other in others):
         print("warning: their [plant] tables give these rigs different water", file=sys.stderr)
@@ -110,14 +118,14 @@ def compare(
         print(f"Wrote {out}" if out else "For the plot, add --out compare.html")
 
 
-def _check_days(days: float | None) -> None:
+def check_days(days: float | None) -> None:
     from pilotrig.sim.simulate import MOST_DAYS
 
     if days is not None and not 0.001 <= days <= MOST_DAYS:
         raise BadInput(f"--days takes 0.001 to {MOST_DAYS}, not {days:g}")
 
 
-def _inflow(path: Path | None, reading: ReadOptions) -> "Inflow | None":
+def inflow_from(path: Path | None, reading: ReadOptions) -> "Inflow | None":
     from pilotrig.importing.inflow import read_inflow
 
     if path is None:
@@ -139,13 +147,8 @@ def _labelled(files: list[Path]) -> list[tuple[str, Path]]:
 
 
 def _run(simulation: "Simulation", days: float | None, label: str) -> "Figures":
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
     for kind, remark in simulation.remarks(days):
         print(f"{kind}: {label}: {remark}", file=sys.stderr)
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task(escape(label), total=days or simulation.usual_days)
-        return simulation.run(days, lambda: progress.advance(task)).figures
+    with progress(label) as advance:
+        share = 1 / (days or simulation.usual_days)
+        return simulation.run(days, lambda: advance(share)).figures

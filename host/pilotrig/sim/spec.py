@@ -26,7 +26,10 @@ DUTIES = {
 }
 PUMPS = ("influent", "effluent")  # their names say what they do
 
+FITTED = ("rate_factor", "carbon_demand_factor")  # `fit` gives each a range
+
 Part = TypeVar("Part")
+Ranges = dict[str, tuple[float, float]]
 
 
 def _number(default: float | None, low: float, high: float) -> Any:
@@ -113,6 +116,7 @@ class Spec:
     tanks: list[Vessel]
     loads: dict[str, Load]
     probes: dict[str, Probe]
+    ranges: Ranges = field(default_factory=dict)
 
 
 def read(rigfile: RigFile, found: Faults) -> Spec:
@@ -128,8 +132,28 @@ def read(rigfile: RigFile, found: Faults) -> Spec:
     changes = _changes(table.pop("change", []), found)
     loads = _by_name(Load, "output", table.pop("output", {}), rigfile, found)
     probes = _by_name(Probe, "sensor", table.pop("sensor", {}), rigfile, found)
-    whole = _checked(Whole, "plant", table, found, "inflow", "change", "output", "sensor", "tank1")
-    return Spec(Whole(**whole), water, changes, tanks, loads, probes)
+    ranges = _ranges(table.pop("range", {}), found)
+    tables = "inflow", "change", "output", "sensor", "tank1", "range"
+    whole = _checked(Whole, "plant", table, found, *tables)
+    return Spec(Whole(**whole), water, changes, tanks, loads, probes, ranges)
+
+
+def _ranges(table: Any, found: Faults) -> Ranges:
+    if not isinstance(table, dict):
+        found.append(("plant.range", f"write it as a table, with any of {', '.join(FITTED)}"))
+        return {}
+    keys, ranges = {key.name: key for key in fields(Whole)}, {}
+    for name, ends in table.items():
+        where = f"plant.range.{name}"
+        if name not in FITTED:
+            found.append((where, f"there is no such key. The keys are {', '.join(FITTED)}"))
+        elif not isinstance(ends, list) or len(ends) != 2:
+            found.append((where, "give its lowest and its highest value, as in [0.8, 1.2]"))
+        elif allowed := _unmet(keys[name], ends[0]) or _unmet(keys[name], ends[1]):
+            found.append((where, f"each end takes {allowed}"))
+        else:
+            ranges[name] = (min(ends), max(ends))
+    return ranges
 
 
 def _changes(entries: Any, found: Faults) -> list[tuple[Change, dict[str, float]]]:

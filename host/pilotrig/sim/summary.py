@@ -34,18 +34,28 @@ def table(seasons: dict[str, Figures]) -> str:
     for key, (name, unit, decimals, optional) in ROWS.items():
         values = [season[key] for season in seasons.values()]
         if any(values) or not optional:
-            cells = ["-" if value is None else f"{value:z,.{decimals}f}" for value in values]
+            cells = [_cell(season, key, decimals) for season in seasons.values()]
             rows.append([name, unit.format(currency), *cells])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(cell.ljust(widths[n]) if n < 2 else cell.rjust(widths[n]) for n, cell in cells)
         for cells in map(enumerate, rows)
     ]
+    if any("ranges" in season for season in seasons.values()):
+        lines.append("In brackets: the least and the most, over the fitted constants' ranges.")
     for label, season in seasons.items():
         alarms = [f"{name} (day {day:.1f})" for name, day in season["alarms"].items()]
         if alarms:
             lines.append(f"Alarms of {label}, as they first rose: {', '.join(alarms)}")
     return "\n".join([f"Simulated. Inflow: {inflows(seasons)}", *lines])
+
+
+def _cell(season: Figures, key: str, decimals: int) -> str:
+    if season[key] is None:
+        return "-"
+    ends = season.get("ranges", {}).get(key, [season[key]] * 2)
+    value, low, high = (f"{number:z,.{decimals}f}" for number in (season[key], *ends))
+    return value if low == high else f"{value} ({low} to {high})"
 
 
 def inflows(seasons: dict[str, Figures]) -> str:

@@ -17,8 +17,11 @@ def write_drainage_rig(path: Path, site: Drainage, sized: DrainageDesign) -> rig
     return _write(path, text, "this design lies outside what a rig file can state")
 
 
-def write_advice(path: Path, given: advice.Advice) -> rigfile.RigFile:
+def write_advice(
+    path: Path, given: advice.Advice, more: Mapping[str, float] | None = None
+) -> rigfile.RigFile:
     values = {"water.nitrate_mg_l": given.nitrate_mg_l, "carbon.cod_n_ratio": given.cod_n_ratio}
+    values |= more or {}
     return _write(path, rigfile.with_values(tomltext.read(path), _neat(values)), str(path))
 
 

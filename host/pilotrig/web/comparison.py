@@ -1,6 +1,6 @@
 """The page that sets simulated seasons side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -35,14 +35,30 @@ def comparison_page(seasons: Mapping[str, Mapping[str, Any]], inflow: str) -> st
     for key, (name, unit, plotted) in FIGURES.items():
         values = {label: season.get(key) for label, season in seasons.items()}
         if any(value is not None for value in values.values()):
-            rows.append((name, unit.format(currency), list(values.values())))
+            ends = [season.get("ranges", {}).get(key) for season in seasons.values()]
+            rows.append((name, unit.format(currency), list(map(_cell, values.values(), ends))))
             if plotted:
-                plots.append(_bars(name, unit.format(currency), values))
+                plots.append(_bars(name, unit.format(currency), values, ends))
     return render_alone("comparison.html", labels=seasons, rows=rows, plots=plots, inflow=inflow)
 
 
-def _bars(title: str, unit: str, values: Mapping[str, float | None]) -> Plot:
+def _cell(value: float | None, ends: Sequence[float] | None) -> str:
+    shown, low, high = map(words.figure, (value, *(ends or (value, value))))
+    return shown if low == high else f"{shown} ({low} to {high})"
+
+
+def _bars(
+    title: str, unit: str, values: Mapping[str, float | None], ranges: list[Sequence[float] | None]
+) -> Plot:
+    pairs = list(zip(values.values(), ranges, strict=True))
+    whiskers = {
+        "array": [ends and ends[1] - (value or 0) for value, ends in pairs],
+        "arrayminus": [ends and (value or 0) - ends[0] for value, ends in pairs],
+        "visible": any(ranges),
+    }
     bars = {
+        "error_x": whiskers,
+        "insidetextanchor": "start" if any(ranges) else "end",
         "type": "bar",
         "orientation": "h",
         "x": list(values.values()),
