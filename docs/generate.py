@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from pilotrig.fit import check as fit
-from pilotrig.fit import heap, needs
+from pilotrig.capacity import check as capacity
+from pilotrig.capacity import heap, needs
 from pilotrig.tables import rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
@@ -113,7 +113,7 @@ def records() -> str:
 
 
 def what_fits() -> str:
-    boards = {name: fit.Board(*facts) for name, facts in needs.BOARDS.items()}
+    boards = {name: capacity.Board(*facts) for name, facts in needs.BOARDS.items()}
     rows = [
         ("Heap", *(f"{board.heap_kb} KB" for board in boards.values())),
         ("File system", *(f"{board.files_kb} KB" for board in boards.values())),
@@ -125,7 +125,7 @@ def what_fits() -> str:
     return table(("Board, MicroPython", *heads), rows)
 
 
-def verdict(board: fit.Board, values: dict) -> str:
+def verdict(board: capacity.Board, values: dict) -> str:
     if board.heap_kb < heap.least_kb(board.chip, values):
         return "no"
     return "tight" if board.heap_kb < heap.ample_kb(board.chip, values) else "yes"

@@ -44,7 +44,7 @@ def push(
     yes: Yes = False,
 ) -> None:
     """Show what a rig file would change, then send it."""
-    from pilotrig.fit import check as fit
+    from pilotrig.capacity import check as capacity
     from pilotrig.link.client import SAFE_MODE, connect
     from pilotrig.tables import rigfile
 
@@ -55,7 +55,7 @@ def push(
         if not _compare(rig, described.settings) and not before.flags & SAFE_MODE:
             print(f"The rig has the settings of {file} already.")
             return
-        for warning in fit.check(rig.board(), described.settings):
+        for warning in capacity.check(rig.board(), described.settings):
             print(f"warning: {warning}", file=sys.stderr)
         if not yes:
             rig.line.close()  # the logger may have the port while a person thinks

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
+from pilotrig.capacity import check as capacity
 from pilotrig.errors import BadInput, Failure
-from pilotrig.fit import check as fit
 from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
 from rigfw.journal.records import LONGEST, measure, number_of
@@ -83,9 +83,9 @@ class Client:
             )
         return info
 
-    def board(self) -> fit.Board | None:
+    def board(self) -> capacity.Board | None:
         """None for a rig that does not say: a virtual one, or one that runs 0.1."""
-        board = fit.Board(*self.inputs(*(field.name for field in fields(fit.Board))))
+        board = capacity.Board(*self.inputs(*(field.name for field in fields(capacity.Board))))
         return board if board.chip else None
 
     def inputs(self, *names: str) -> list[int]:
@@ -175,7 +175,7 @@ class Client:
 
     def push(self, settings: Settings) -> None:
         """Stage, commit and read back. The rig takes them whole or not at all."""
-        fit.check(self.board(), settings)
+        capacity.check(self.board(), settings)
         self.check_unit_is_free(settings)
         data = document.dumps(settings)
         for offset in range(0, len(data), STAGE_BYTES):

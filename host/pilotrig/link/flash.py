@@ -17,9 +17,9 @@ from mpremote.transport import TransportError
 from rich.console import Console
 from rich.progress import Progress
 
+from pilotrig.capacity import check as capacity
+from pilotrig.capacity.needs import OLDEST_MICROPYTHON
 from pilotrig.errors import BadInput, Failure
-from pilotrig.fit import check as fit
-from pilotrig.fit.needs import OLDEST_MICROPYTHON
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
 from pilotrig.link.flash_image import PACK, firmware_files
@@ -105,7 +105,7 @@ def _install(repl: Repl, job: Job, say: Say) -> Settings:
     return settings
 
 
-def _identify(repl: Repl, say: Say) -> tuple[fit.Board, tuple[int, int]]:
+def _identify(repl: Repl, say: Say) -> tuple[capacity.Board, tuple[int, int]]:
     """Returns the board, and the version of the .mpy files that it loads."""
     repl.run("import sys")
     name, version, mpy, machine = repl.value(
@@ -120,18 +120,20 @@ def _identify(repl: Repl, say: Say) -> tuple[fit.Board, tuple[int, int]]:
         raise Failure(f"the board is a {machine}, and pilotrig needs an RP2040 or an RP2350")
     machine, heap_bytes, file_bytes = repl.value("_facts()")
     chip = 2350 if "RP2350" in machine else 2040
-    board = fit.Board(chip, 100 * version[0] + version[1], heap_bytes // 1024, file_bytes // 1024)
+    board = capacity.Board(
+        chip, 100 * version[0] + version[1], heap_bytes // 1024, file_bytes // 1024
+    )
     say(f"Found {found} on {machine}: {board.heap_kb} KB of heap, {board.files_kb} KB for files.")
     return board, (mpy & 0xFF, mpy >> 8 & 3)
 
 
-def _check_fit(board: fit.Board, settings: Settings, job: Job, own: bool) -> list[str]:
+def _check_fit(board: capacity.Board, settings: Settings, job: Job, own: bool) -> list[str]:
     try:
-        return fit.check(board, settings)
-    except fit.DoesNotFit as refusal:
+        return capacity.check(board, settings)
+    except capacity.DoesNotFit as refusal:
         if not own or settings == job.settings:
             raise
-        raise fit.DoesNotFit(
+        raise capacity.DoesNotFit(
             f"{refusal}\nThose are the rig's own settings, which an upgrade keeps. "
             f"--replace-settings gives it those of {job.file} instead."
         ) from None

@@ -1,4 +1,4 @@
-"""What each kind of section takes of the heap: the table in pilotrig/fit/needs.py, measured anew.
+"""What each kind of section takes of the heap: the table in capacity/needs.py, measured anew.
 
 Rigs that differ in one kind of section are started in turn, and their heaps are compared. Then each
 recipe is held against the table and, on an RP2040, run on no more heap than the table gives it.
@@ -7,13 +7,13 @@ RECIPE leaves out the first part, and names the recipes for the second.
 
 import os
 
-from pilotrig.fit import heap
+from pilotrig.capacity import heap
 from pilotrig.link.flash_image import firmware_files
 from pilotrig.tables import rigfile
 from rigfw.modbus import registers
 from rigfw.settings import document
 from rigfw.settings.sections import kind_of
-from tests.bench.fit_rigs import BRANCHES, COMMON, SMALLEST
+from tests.bench.capacity_rigs import BRANCHES, COMMON, SMALLEST
 from tests.bench.needs import given
 from tests.emulator import memory
 from tests.emulator.buses import push_requests

@@ -1,4 +1,4 @@
-"""Rig files that grow by one kind of section at a time, for the benchmark `fit`."""
+"""Rig files that grow by one kind of section at a time, for the benchmark `capacity`."""
 
 PUMP = "pump_ml_min = 10, daily_cap_l = 1"
 FLOW = "flow_l_h = 100, pump_l_h = 1000"

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from pilotrig.fit import needs
+from pilotrig.capacity import needs
 
 if TYPE_CHECKING:
     from rigfw.base.types import Settings

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from pilotrig.capacity import heap, needs
 from pilotrig.errors import Failure
-from pilotrig.fit import heap, needs
 from rigfw.hardware.boards import MODELS, profile
 from rigfw.journal import ring, segments
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from pilotrig.fit import heap, needs
-from pilotrig.fit.check import Board, DoesNotFit, check
+from pilotrig.capacity import heap, needs
+from pilotrig.capacity.check import Board, DoesNotFit, check
 from pilotrig.tables import rigfile
 from rigfw.settings.kinds import KINDS
-from tests.bench.fit_rigs import BRANCHES, COMMON, SMALLEST
+from tests.bench.capacity_rigs import BRANCHES, COMMON, SMALLEST
 from tests.support.bench import recipe
 
 PICO_2, PICO_2_W, PICO, PICO_W = (Board(*facts) for facts in needs.BOARDS.values())

@@ -1,6 +1,6 @@
 """The table of what a rig needs of its board. A KB is 1,024 bytes.
 
-The figures of the heap are emulated. `make bench ONLY=fit UF2=FILE` measures them again.
+The figures of the heap are emulated. `make bench ONLY=capacity UF2=FILE` measures them again.
 """
 
 OLDEST_MICROPYTHON = (1, 24)  # before it, a UART's `flush` returned a byte early

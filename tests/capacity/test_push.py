@@ -2,7 +2,7 @@
 
 import pytest
 
-from pilotrig.fit import check as fit
+from pilotrig.capacity import check as capacity
 from pilotrig.tables import rigfile
 from tests.link.wiring import Bus, bench
 from tests.support.bench import HOUR, Bench, read_journal, recipe
@@ -22,7 +22,7 @@ def rig_on(**facts):
 def test_a_rig_file_for_another_chip_is_refused_before_a_register_is_written():
     bus, functions = Bus(rig_on(**PICO)), set()
     bus.meddle = lambda request: functions.add(request[1])
-    with pytest.raises(fit.DoesNotFit, match=r"set board\.model to pico-relay-b or iono-rp"):
+    with pytest.raises(capacity.DoesNotFit, match=r"set board\.model to pico-relay-b or iono-rp"):
         bus.client().push(rigfile.loads(FOR_AN_RP2350).settings)
     assert functions == {4}
 
@@ -54,4 +54,4 @@ def test_the_days_of_journal_are_those_that_a_rig_writes(name):
     rig.run(HOUR // 2)
     day_bytes = 48 * sum(map(len, read_journal(rig.rig.journal, first)))
     days = 59 * 16_000 / day_bytes  # a Pico has 60 files, and the newest may be empty
-    assert fit.journal_days(1408, rig.rig.settings) == pytest.approx(days, rel=0.2)
+    assert capacity.journal_days(1408, rig.rig.settings) == pytest.approx(days, rel=0.2)
