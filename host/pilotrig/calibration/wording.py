@@ -3,19 +3,10 @@
 from typing import TYPE_CHECKING
 
 from pilotrig.calibration.frontier import Frontier, Point
+from pilotrig.tables.designtext import Rows
 
 if TYPE_CHECKING:  # it needs SciPy, which the frontier does not
     from pilotrig.calibration.fitting import Fit
-
-Rows = list[list[str]]  # the first is the heading
-
-
-def aligned(rows: Rows) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in rows
-    )
 
 
 def fit_lead(fit: "Fit") -> str:

@@ -39,6 +39,7 @@ def fit(
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
     from pilotrig.tables import rigfile, tomltext
+    from pilotrig.tables.designtext import aligned
     from pilotrig.tables.overwriting import check_target, write_whole
 
     described, text = rigfile.load(file), tomltext.read(file)
@@ -55,7 +56,7 @@ def fit(
     if as_json:
         print(json.dumps(found.figures() | {"out": str(out), "plot": str(plot)}, indent=2))
         return
-    tables = map(wording.aligned, (wording.constants_rows(found), wording.errors_rows(found)))
+    tables = map(aligned, (wording.constants_rows(found), wording.errors_rows(found)))
     notes = [*found.untold.values(), *found.notes]
     print(wording.fit_lead(found), *tables, *notes, f"Wrote {out} and {plot}", sep="\n\n")
 
@@ -84,6 +85,7 @@ def frontier(
     from pilotrig.calibration import wording
     from pilotrig.calibration.variants import with_fit_of
     from pilotrig.tables import rigfile
+    from pilotrig.tables.designtext import aligned
     from pilotrig.tables.overwriting import check_page, write_whole
 
     check_days(days)
@@ -97,7 +99,7 @@ def frontier(
     inflow = inflow_from(inflow_file, reading)
     with progress("Simulating") as advance:
         found = work.frontier(described, inflow, days, advance)
-    table = wording.aligned(wording.frontier_rows(found))
+    table = aligned(wording.frontier_rows(found))
     parts = wording.frontier_lead(found), table, wording.bounds(found)
     print(json.dumps(asdict(found), indent=2) if as_json else "\n\n".join(parts))
     if out:

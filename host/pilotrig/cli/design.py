@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilotrig.cli.common import AsJson, Fitted, number, progress, warn
+from pilotrig.cli.design_plant import plant
 from pilotrig.cli.reading import with_reading
 from pilotrig.errors import BadInput
 from pilotrig.importing.options import ReadOptions
 
 app = typer.Typer()
-design = typer.Typer(no_args_is_help=True, help="Size a pilot and its doses.")
+design = typer.Typer(no_args_is_help=True, help="Size a pilot and its doses, or a whole plant.")
 app.add_typer(design, name="design")
 
 
@@ -213,3 +214,6 @@ def sidestream(
 
     routes = sizing.sidestream(nitrogen_kg_d, oxygen_kg_kwh, energy_per_kwh, methanol_per_kg)
     print(rendered(None, as_json, routes=routes))
+
+
+design.command()(plant)

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+Rows = list[list[str]]  # the first is the heading
+
 
 def rendered(result: Any, as_json: bool, notes: Sequence[str] = (), **tables: list[Any]) -> str:
     """A result whose fields are `figure`s, or None, and tables whose rows are such results."""
@@ -17,9 +19,26 @@ def rendered(result: Any, as_json: bool, notes: Sequence[str] = (), **tables: li
     return "\n\n".join("\n".join(lines) for lines in parts)
 
 
-def _shown(value: float | str) -> str:
-    if isinstance(value, str):
-        return value
+def side_by_side(results: Sequence[Any]) -> Rows:
+    """A column for each result, and a row for each of its figures."""
+    return [
+        [", ".join(filter(None, (field.metadata["label"], field.metadata["unit"])))]
+        + [_shown(getattr(result, field.name)) for result in results]
+        for field in fields(results[0])
+    ]
+
+
+def aligned(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for first, *rest in rows
+    )
+
+
+def _shown(value: float | str | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or "-"
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
