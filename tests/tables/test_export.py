@@ -108,3 +108,17 @@ def test_a_failed_export_leaves_the_old_file(tmp_path):
 def test_the_database_is_never_written_over(db):
     done = pilotrig("export", "--db", db, "--table", "events", "--out", db)
     assert (done.returncode, db.read_bytes()[:6]) == (2, b"SQLite")
+
+
+def test_batches_and_days_have_their_units_and_replace_an_earlier_export(db, tmp_path):
+    (batch,) = exported(db, "batches")
+    assert (batch["seq"], batch["volume_l"], batch["carbon_ml"]) == ("5", "1000", "188.5")
+    days = exported(db, "days", "--from", "2020-11-04")
+    assert [(day["time"][:10], day["hours"], day["carbon_l"]) for day in days] == [
+        ("2020-11-04", "24.0", "0.0945"),
+        ("2020-11-05", "12.0", "0.0945"),
+    ]
+    with open_database(db) as database:
+        for table in ("days", "batches", "days"):
+            rows = export.rows_of(table, database, 1, None, None, UTC)
+            assert export.write_file(rows, tmp_path / "out.csv", table)

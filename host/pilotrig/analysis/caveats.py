@@ -27,6 +27,11 @@ def assumptions(season: Season, water: Water) -> Iterator[str]:
             f"These {season.days or 0:.0f} days bear the whole upkeep and capital cost of "
             f"{counted(season.costs.seasons, 'year')}. For part of a season, set site.season_d."
         )
+    if run.parked_days >= 1:
+        yield (
+            f"The rig was parked for {counted(round(run.parked_days), 'day')}. That time's energy "
+            "is counted, but it is in no mean, and its probe readings are left out."
+        )
     if run.gaps:
         yield "Water, doses and energy during a gap in the log are spread evenly over it."
     if run.total_restarts:

@@ -44,11 +44,13 @@ def costs(
     energy_kwh: float | None,
     removed_kg: float | None,
     no3_removed_kg: float | None = None,
+    parked_days: float = 0.0,
 ) -> Costs:
     """Without `site.season_d`, each year that the period has begun counts as one whole season;
     but a few weeks cannot pass for one, and get no yearly figures."""
     whole = days >= SHORTEST_SEASON_D or bool(site.season_d and days)
-    seasons = days / site.season_d if site.season_d and days else max(1, math.ceil(days / YEAR_D))
+    years = max(1, math.ceil((days + parked_days) / YEAR_D))
+    seasons = days / site.season_d if site.season_d and days else years
     stock = {name: _priced(used, getattr(site, price_key(name))) for name, used in stock_l.items()}
     energy = _priced(energy_kwh, site.energy_per_kwh)
     consumed = _sum(energy, *stock.values())

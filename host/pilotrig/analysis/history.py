@@ -89,6 +89,17 @@ class Silence:
     cause: str
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """A bottle that was taken at the rig, or the result of a field kit."""
+
+    time: datetime | None
+    point: str
+    parameter: str | None  # None for a bottle, as are the next two
+    result: str | None  # as it was typed, perhaps with < or >
+    unit: str | None
+
+
 @dataclass
 class History:
     rig: str
@@ -112,6 +123,8 @@ class History:
     first: float | None = None
     last: float | None = None
     bad_values: Counter[Place] = field(default_factory=Counter)  # imported, and in no sum
+    parked_s: float = 0.0  # between seasons; it is in none of the other times
+    sampling: list[Sampling] = field(default_factory=list)
 
     def include(self, time: float) -> None:
         self.first = time if self.first is None else min(self.first, time)

@@ -9,6 +9,7 @@ from pilotrig.analysis.site import sensor_places
 from rigfw.control.alarm_table import FAULT
 
 Channel = tuple[str, str, int, str]  # name, kind, decimals, unit
+PARKED = "parked"  # the phase between two seasons
 USUAL_SAMPLE_MIN = 15
 MISSED_SAMPLES = 2.5  # a pause of more sample periods than this is a silence
 
@@ -32,6 +33,7 @@ class Logbook:
         self._totals: dict[str, float] = {}
         self._early: dict[str, float] = {}  # what they rose before the first dated sample
         self._journal = 0
+        self._parked = False
         self._time: int | None = None  # of the latest dated sample
         self._cause = ""  # what may explain a silence since then
         self._raised: dict[tuple[str, str], int | None] = {}  # the active alarms, and since when
@@ -44,7 +46,7 @@ class Logbook:
         self._journal = journal
         if new_journal:
             self._cause = "the controller was wiped or replaced"
-        restarted = False
+        restarted, parked = False, self._is_parked(fields)
         for name, kind, _, unit in channels:
             value = fields.get(name)
             if value is None:
@@ -53,7 +55,7 @@ class Logbook:
                 restarted |= self._total(name, value, new_journal)
             elif name == self._meter:
                 self._total(METER, value, False)
-            elif time is not None and (place := self._places.get(name)):
+            elif time is not None and not parked and (place := self._places.get(name)):
                 if place not in history.probes:
                     history.probes[place] = Series(unit)
                 history.probes[place].add(time, value)
@@ -62,6 +64,15 @@ class Logbook:
             self._cause = self._cause or "the clock was not set"
         else:
             self._advance(time, fields.get("mode") == "auto" and not self._held(fields))
+        self._parked = parked
+
+    def _is_parked(self, fields: Mapping[str, Any]) -> bool:
+        """Work by hand during the summer does not end it."""
+        return fields.get("phase") == PARKED or (self._parked and fields.get("mode") != "auto")
+
+    def command(self, fields: Mapping[str, Any]) -> None:
+        """The power may be turned off before a sample has shown that the rig is parked."""
+        self._parked |= (fields["command"], fields["detail"]) == ("season", "end")
 
     def _held(self, fields: Mapping[str, Any]) -> bool:
         """There is water, but a switch holds a pump of the cycle. Firmware 0.1 gives no alarm."""
@@ -81,8 +92,13 @@ class Logbook:
         history.include(time)
         if before is None:
             self._early = dict(history.undated_totals)
+        elif time > before and self._parked:
+            self._spread(before, time)
+            history.parked_s += time - before
         elif time > before:
             self._spread(before, time)
+            for day, seconds in _pieces(before, time):
+                _add(history.spanned_s, day, seconds)
             period_min = history.setting_at("rig", "sample_min", before) or USUAL_SAMPLE_MIN
             if time - before > MISSED_SAMPLES * 60 * period_min:
                 cause = self._cause or "no samples were recorded"
@@ -96,7 +112,6 @@ class Logbook:
     def _spread(self, start: int, end: int) -> None:
         history = self._history
         for day, seconds in _pieces(start, end):
-            _add(history.spanned_s, day, seconds)
             for name, waiting in history.undated_totals.items():
                 risen = waiting - self._early.get(name, 0.0)
                 _add(history.totals[name], day, risen * seconds / (end - start))

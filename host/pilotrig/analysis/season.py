@@ -19,6 +19,7 @@ PARAMETERS = (
     *("po4_p", "cod", "total_c"),
 )
 POINTS = ("influent", "tank", "effluent", "upstream", "downstream")
+DOSE_CHECKS = ("_unordered_ml", "_unseen_ml")  # what a pump's feedback contact saw; no stocks
 ANAMMOX_LEAST_C = 25
 COMBINED_LEAST_PCT = 40
 COST_LEAST_COVERED_PCT = 90
@@ -36,7 +37,7 @@ class Characteristic:
     point: str
     parameter: str
     unit: str
-    source: str  # "lab" for all that was imported, or "probe"
+    source: str  # "lab" for all that was imported or typed, or "probe"
     count: int
     below_limit: int
     mean: float
@@ -80,6 +81,7 @@ class Operation:
     undated_records: int
     gaps: list[Silence]
     alarms: list[AlarmCount]
+    parked_days: float = 0.0  # a planned hold: neither up nor down, and no part of `days`
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,7 @@ def summarise(water: Water) -> Season:
     days = _days(water)
     stock_l = _stock_l(history)
     energy_kwh = _energy_kwh(history)
+    costed_kg = _costed_kg(removed), _costed_kg(nitrate)
     return Season(
         rig=history.rig,
         simulated=history.simulated,
@@ -163,7 +166,7 @@ def summarise(water: Water) -> Season:
         stock_l=stock_l,
         energy_kwh=energy_kwh,
         energy_metered=METER in history.totals,
-        costs=costs(site, days or 0, stock_l, energy_kwh, _costed_kg(removed), _costed_kg(nitrate)),
+        costs=costs(site, days or 0, stock_l, energy_kwh, *costed_kg, history.parked_s / DAY_S),
         no3_removed_kg=nitrate.removed_kg if nitrate else None,
         nitrite_known_pct=water.nitrite_known_pct(target),
         bad_values=history.bad_values.total(),
@@ -245,6 +248,8 @@ def _months(water: Water, target: str, process: str) -> Iterator[Month]:
     temp_c, carbon_ml = water.temperature_c(), water.history.totals.get("carbon_ml")
     for month, group in groupby(sorted(water.volume_m3), lambda d: f"{moment(d * DAY_S):%Y-%m}"):
         days = list(group)
+        if water.metered and water.history.spanned_s.keys().isdisjoint(days):
+            continue  # it was parked
         warmth = [temp_c[day] for day in days if day in temp_c]
         both = [day for day in days if day in fed and day in left]
         yield Month(
@@ -260,7 +265,8 @@ def _months(water: Water, target: str, process: str) -> Iterator[Month]:
 
 def _stock_l(history: History) -> dict[str, float]:
     channels = sorted({*history.totals, *history.undated_totals})
-    return {c[:-3]: (history.total(c) or 0) / 1000 for c in channels if c.endswith("_ml")}
+    stocks = [c for c in channels if c.endswith("_ml") and not c.endswith(DOSE_CHECKS)]
+    return {c[:-3]: (history.total(c) or 0) / 1000 for c in stocks}
 
 
 def _retention_h(water: Water, site: Site) -> Spread | None:
@@ -331,4 +337,5 @@ def _operation(history: History) -> Operation:
         undated_records=history.undated_records,
         gaps=history.silences,
         alarms=sorted(alarms, key=lambda alarm: (alarm.severity, -alarm.active_h, alarm.name)),
+        parked_days=history.parked_s / DAY_S,
     )

@@ -13,7 +13,7 @@ from pilotrig.api.arguments import Bound, File, naming_arguments, period
 from pilotrig.store import database
 from pilotrig.store.rigs import Rig, find_rig, rigs
 from pilotrig.web.reading import read_history, settings_for
-from pilotrig.web.report import make_report
+from pilotrig.web.report_seasons import period_report
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -71,7 +71,7 @@ class SeasonDatabase:
         return self._view("events", first, last)
 
     def measurements(self, first: Bound = None, last: Bound = None) -> "DataFrame":
-        """The imported values. One with a bad quality mark is in `bad_value`, not in `value`."""
+        """Lab and field kit results. One with a bad quality mark is in `bad_value` instead."""
         return self._view("measurements", first, last)
 
     def loads(self, first: Bound = None, last: Bound = None) -> "DataFrame":
@@ -101,7 +101,10 @@ class SeasonDatabase:
     ) -> dict[str, Any]:
         """The figures that `report --json` prints. `rig_file` gives another `[site]`."""
         with naming_arguments("rig_file"):
-            return dict(json.loads(make_report(self._history(first, last, rig_file)).json()))
+            rig = self._rig()
+            settings = settings_for(rig, Path(rig_file) if rig_file else None)
+            made = period_report(self._database, rig, settings, *period(first, last))
+            return dict(json.loads(made.json()))
 
     def _rig(self) -> Rig:
         with naming_arguments():
@@ -110,7 +113,6 @@ class SeasonDatabase:
     def _view(self, view: str, first: Bound, last: Bound) -> "DataFrame":
         return frames.from_view(self._database, view, self._rig().name, *period(first, last))
 
-    def _history(self, first: Bound, last: Bound, rig_file: File | None = None) -> History:
+    def _history(self, first: Bound, last: Bound) -> History:
         rig = self._rig()
-        settings = settings_for(rig, Path(rig_file) if rig_file else None)
-        return read_history(self._database, rig, settings, *period(first, last))
+        return read_history(self._database, rig, rig.settings, *period(first, last))

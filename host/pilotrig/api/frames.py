@@ -64,15 +64,7 @@ def frame(types: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> "DataFrame
 def from_view(
     database: Database, view: str, rig: str, start: int | None, end: int | None
 ) -> "DataFrame":
-    types = VIEWS[view]
-    columns = ", ".join("unix_time" if name == "time" else name for name in types)
-    order = "journal, seq" if "seq" in types else "unix_time"
-    rows = database.rows(
-        f"SELECT {columns} FROM pilotrig_{view} WHERE rig = ?1"
-        f" AND (?2 IS NULL OR unix_time >= ?2) AND (?3 IS NULL OR unix_time < ?3) ORDER BY {order}",
-        *(rig, start, end),
-    )
-    return frame(types, rows)
+    return frame(VIEWS[view], read.view(database, view, rig, VIEWS[view], start, end))
 
 
 def samples(database: Database, rig_id: int, start: int | None, end: int | None) -> "DataFrame":

@@ -22,6 +22,7 @@ from pilotrig.cli import (
     rigfile,
     season,
     virtual,
+    visit,
 )
 from pilotrig.errors import Failure
 from rigfw import __version__
@@ -37,6 +38,7 @@ GROUPS = (
     rigfile,
     remote,
     orders,
+    visit,
     collect,
     board,
     console,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotrig.cli.common import URL_HELP, Baud, Parity
+from pilotrig.cli.common import URL_HELP, Baud, Parity, SetClock
 from pilotrig.errors import BadInput, require_extra
 
 if TYPE_CHECKING:
@@ -50,9 +50,7 @@ def log(
         str | None,
         typer.Option(metavar="URL", envvar="PILOTRIG_MQTT", help="Publish to mqtt://HOST/PREFIX."),
     ] = None,
-    set_clock: Annotated[
-        bool, typer.Option("--set-clock", help="This computer's clock is right: set the rig's.")
-    ] = False,
+    set_clock: SetClock = False,
     unmetered: Annotated[
         bool, typer.Option("--unmetered", help="Read the whole status at every visit.")
     ] = False,

@@ -24,6 +24,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Url = Annotated[str, typer.Option("--rig", metavar="URL", help=URL_HELP)]
 Unit = Annotated[int, typer.Option(metavar="N", help="The rig's Modbus address.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
+SetClock = Annotated[
+    bool, typer.Option("--set-clock", help="This computer's clock is right: set the rig's.")
+]
 Fitted = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Use the constants that `fit` wrote here.")
 ]

@@ -13,6 +13,7 @@ import typer
 
 from pilotrig.cli.common import AsJson, Db, Name
 from pilotrig.cli.reading import First, Last, with_reading
+from pilotrig.errors import BadInput
 from pilotrig.importing.options import ReadOptions
 from pilotrig.plural import counted
 
@@ -95,7 +96,9 @@ def list_imports(
 @app.command()
 def export(
     db: Db,
-    table: Annotated[Literal["samples", "events", "measurements"], typer.Option()],
+    table: Annotated[
+        Literal["samples", "events", "measurements", "days", "batches"], typer.Option()
+    ],
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A .csv or .xlsx file. [default: print CSV]")
     ] = None,
@@ -114,6 +117,8 @@ def export(
     from pilotrig.tables.export import rows_of, write_csv, write_file
 
     zone = zone_of_flag(timezone) or UTC
+    if table == "days" and (timezone or "UTC").upper() != "UTC":
+        raise BadInput("the table days counts from midnight to midnight UTC; leave out --timezone")
     start, end = day_range(first, last, zone)
     with open_database(db, readonly=True) as database:
         rig = rigs.find_rig(database, name)
@@ -127,3 +132,15 @@ def export(
         undated = read.undated(database, rig.id) if table != "measurements" else 0
         if undated and (first or last):
             print(f"note: left out {counted(undated, 'record')} with no date", file=sys.stderr)
+
+
+@app.command()
+def backup(
+    db: Db, out: Annotated[Path, typer.Option(metavar="FILE", help="The copy to write.")]
+) -> None:
+    """Make a checked copy of the database. The logger may go on meanwhile."""
+    from pilotrig.store.backup import back_up
+
+    records, values = back_up(db, out)
+    held = f"{counted(records, 'record')} and {counted(values, 'imported value')}"
+    print(f"Wrote {out}, and checked it. It holds {held}.")

@@ -2,12 +2,26 @@
 
 import json
 import sys
-from typing import TYPE_CHECKING
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotrig.cli.common import AsJson, Baud, File, Parity, Unit, Url, Yes, ask, warn
-from pilotrig.errors import Failure
+from pilotrig.cli.common import (
+    URL_HELP,
+    AsJson,
+    Baud,
+    File,
+    Name,
+    Parity,
+    Unit,
+    Url,
+    Yes,
+    ask,
+    warn,
+)
+from pilotrig.errors import BadInput, Failure
 
 if TYPE_CHECKING:
     from pilotrig.link.client import Client
@@ -74,30 +88,34 @@ def push(
 @app.command()
 def pull(
     file: File,
-    url: Url,
+    url: Annotated[str | None, typer.Option("--rig", metavar="URL", help=URL_HELP)] = None,
     unit: Unit = 1,
     baud: Baud = 19200,
     parity: Parity = "even",
     yes: Yes = False,
+    db: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take them from this database instead.")
+    ] = None,
+    name: Name = None,
 ) -> None:
     """Write the rig's settings to a rig file. An existing file keeps its comments."""
     from pilotrig.link import wording
-    from pilotrig.link.client import connect
     from pilotrig.tables import rigfile, tomltext
     from pilotrig.tables.overwriting import write_whole
 
     old = tomltext.read(file) if file.is_file() else ""
-    with connect(url, unit, baud, parity) as rig:
-        rig.info()
-        settings = rig.settings()
-    if not settings:
-        raise Failure(f"{rig.address} has no settings yet; `push` a rig file to it")
+    if url and not (db or name):
+        settings, source = _settings_on_rig(url, unit, baud, parity)
+    elif db and not url:
+        settings, source = _settings_in_database(db, name)
+    else:
+        raise BadInput("give either --rig URL, or --db FILE if the controller is dead")
     new = (
         rigfile.with_settings(old, settings, str(file)) if old.strip() else rigfile.dumps(settings)
     )
     theirs, name = _rig_name(old), settings["rig"]["name"]
     if old.strip() and theirs != name and not yes:
-        print(f"{file} describes the rig {theirs}, but {rig.address} is {name}.")
+        print(f"{file} describes the rig {theirs}, but {source} is {name}.")
         ask(f"Overwrite it with the settings of {name}?", f"{file} was left as it is")
     if new != old:
         write_whole(file, new)
@@ -105,6 +123,31 @@ def pull(
         if old.strip() and (changes := rigfile.written_changes(old, new)):
             print(wording.changes_text(changes, "The file had", "It now has"))
     print(f"{file} {'now has' if new != old else 'already had'} the rig's settings.")
+
+
+def _settings_on_rig(url: str, unit: int, baud: int, parity: str) -> "tuple[Settings, str]":
+    from pilotrig.link.client import connect
+
+    with connect(url, unit, baud, parity) as rig:
+        rig.info()
+        settings = rig.settings()
+    if not settings:
+        raise Failure(f"{rig.address} has no settings yet; `push` a rig file to it")
+    return settings, str(rig.address)
+
+
+def _settings_in_database(db: Path, name: str | None) -> "tuple[Settings, str]":
+    from pilotrig.store.database import open_database
+    from pilotrig.store.rigs import find_rig
+
+    with open_database(db, readonly=True) as database:
+        rig = find_rig(database, name)
+    if not rig.settings:
+        raise BadInput(f"{db} has no settings of {rig.name}; only `log` and `visit` keep them")
+    if rig.seen:
+        seen = time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(rig.seen))
+        print(f"{rig.name} was last heard on {seen}. What was changed after that is not in {db}.")
+    return rig.settings, f"the one in {db}"
 
 
 @app.command()

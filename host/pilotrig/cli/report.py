@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pilotrig.cli.common import AsJson, Db, Name
+from pilotrig.cli.common import AsJson, Db
 from pilotrig.cli.reading import First, Last
 from pilotrig.errors import BadInput, require_extra
 
@@ -19,21 +19,38 @@ def report(
         Path | None, typer.Option(metavar="FILE", help="The HTML file to write.")
     ] = None,
     as_json: AsJson = False,
-    name: Name = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--name",
+            metavar="NAME",
+            help="The rig, if the database has several. Repeat it to set rigs side by side.",
+        ),
+    ] = None,
     first: First = None,
     last: Last = None,
     rig_file: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take [site] from this rig file, not from the log."),
     ] = None,
+    seasons: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--season",
+            metavar="NAME",
+            help="One season, by its name. Repeat it to set seasons side by side.",
+        ),
+    ] = None,
 ) -> None:
     """Write the season report: one HTML file that works offline."""
     from pilotrig.importing.zones import day_range
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
+    from pilotrig.store.seasons import find_season
     from pilotrig.tables.overwriting import check_page, write_whole
-    from pilotrig.web.reading import read_history, settings_for
-    from pilotrig.web.report import make_report
+    from pilotrig.web.reading import settings_for
+    from pilotrig.web.report import SideBySide
+    from pilotrig.web.report_seasons import period_report, season_report
 
     if out:
         check_page(out)
@@ -41,9 +58,19 @@ def report(
     elif not as_json:
         raise BadInput("say where the report goes: --out report.html, or --json")
     start, end = day_range(first, last)
+    if seasons and (first or last):
+        raise BadInput("--season has its own first and last day; leave out --from and --to")
+    reports = []
     with open_database(db, readonly=True) as database:
-        rig = find_rig(database, name)
-        made = make_report(read_history(database, rig, settings_for(rig, rig_file), start, end))
+        for rig in [find_rig(database, n) for n in dict.fromkeys(names or ())] or [
+            find_rig(database)
+        ]:
+            settings = settings_for(rig, rig_file)
+            chosen = [find_season(database, rig, name) for name in dict.fromkeys(seasons or ())]
+            reports += [season_report(database, rig, settings, season) for season in chosen]
+            if not chosen:
+                reports.append(period_report(database, rig, settings, start, end))
+    made = reports[0] if len(reports) == 1 else SideBySide(reports)
     if out:
         write_whole(out, made.html())
     print(made.json() if as_json else f"{made.summary()}\nWrote {out}")

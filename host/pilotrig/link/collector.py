@@ -40,6 +40,7 @@ class Visit:
     end_seq: int = 0  # the rig's own next number, when the visit began
     restarted: bool = False  # the rig did, in the middle of it
     kinds: set[str] = field(default_factory=set)  # of the records
+    ahead_s: int = 0  # the rig's clock, of this computer's
 
 
 @dataclass
@@ -113,7 +114,8 @@ class Collector:
             )
         if not info.journal_id:
             raise Failure(f"{client.address} cannot open its journal; check its alarms and flash")
-        return info, hostclock.ahead_by(info.time, asked, answered)
+        visit.ahead_s = hostclock.ahead_by(info.time, asked, answered)
+        return info, visit.ahead_s
 
     def _collect(
         self, database: Database, info: Info, ahead_s: int, visit: Visit

@@ -21,7 +21,7 @@ DRIFT_S = 60  # a battery clock is not ahead by more than this without a reason
 UNSYNCHRONISED = 5  # TIME_ERROR, from adjtimex(2)
 SETTLED_S = 86_400  # a clock that was set more lately than this has not had the time to drift
 RETRY_S = 3600  # after a refusal
-CURE = "If this computer's clock is right, run `pilotrig log` with --set-clock"
+CURE = "If this computer's clock is right, run the command again with --set-clock"
 
 
 class ClockSetter:

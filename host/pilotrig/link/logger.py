@@ -79,8 +79,8 @@ class RigLogger:
         """The name in release 0.1."""
         return self.senders
 
-    def catch_up(self) -> None:
-        """Collect what the rig holds now, however fast it writes more."""
+    def catch_up(self) -> Visit:
+        """Collect what the rig holds now, however fast it writes more. Returns the last visit."""
         records = fruitless = end_seq = 0
         while not self.succeeded and fruitless < FRUITLESS_VISITS:
             visit, failure = self._visit()
@@ -99,6 +99,7 @@ class RigLogger:
         else:
             self._complain(str(failure or "the rig keeps restarting; check its power"))
         self._close()
+        return visit
 
     def keep_up(self, every_s: float, stop: threading.Event) -> None:
         """Collect until told to stop. A trouble is told once, and so is its end."""

@@ -40,9 +40,15 @@ class Database:
         """Leave the file as it is. The copy is a temporary file, which goes when it is closed."""
         with self._explained(), closing(self.connection) as original:
             self.connection = _sqlite("")
-            original.execute("BEGIN")  # with the read lock held, `backup` cannot wait for ever
-            original.execute("SELECT count(*) FROM sqlite_master").fetchall()
-            original.backup(self.connection)
+            _copy(original, self.connection)
+
+    def copy_to(self, path: Path) -> None:
+        """As it is at one moment, whoever writes to it meanwhile."""
+        try:
+            with closing(_sqlite(file_uri(path.absolute()))) as copy:
+                _copy(self.connection, copy)
+        except sqlite3.DatabaseError as error:
+            raise _explain(path.parent, error) from error
 
     def rows(self, sql: str, *values: object) -> Iterator[Any]:
         with self._explained():
@@ -89,6 +95,13 @@ class Database:
             raise _explain(self.path, error) from error
 
 
+def _copy(original: sqlite3.Connection, copy: sqlite3.Connection) -> None:
+    original.execute("BEGIN")  # with the read lock held, `backup` cannot wait for ever
+    original.execute("SELECT count(*) FROM sqlite_master").fetchall()
+    original.backup(copy)
+    original.execute("ROLLBACK")
+
+
 @contextmanager
 def _turn_to_write() -> Iterator[None]:
     """Threads queue here. SQLite lets waiting writers race, and one of many can lose for ever."""
@@ -122,14 +135,7 @@ def open_database(path: str | Path, create: bool = False, readonly: bool = False
 
     Where the file cannot be written just now, a reader gets an up-to-date copy of it instead.
     """
-    path = Path(path)
-    if path.is_dir():
-        raise BadInput(f"{path} is a folder; give a file with --db, such as {path / 'season.db'}")
-    if not path.exists() and not create:
-        raise BadInput(f"{path} does not exist. `log`, `import` and `simulate` make a database")
-    if not path.parent.is_dir():
-        raise BadInput(f"the folder {path.parent} does not exist; make it first")
-    database = Database(path, _connect(path, readonly))
+    database = _opened(Path(path), create, readonly)
     try:
         if _version(database, create) < len(schema.MIGRATIONS) or _stale_views(database):
             (_migrate_for_reading if readonly else _migrate)(database, create)
@@ -139,6 +145,24 @@ def open_database(path: str | Path, create: bool = False, readonly: bool = False
         database.close()
         raise
     return database
+
+
+@contextmanager
+def open_unchanged(path: Path) -> Iterator[Database]:
+    """For reading, in whatever format it has."""
+    with _opened(path, create=False, readonly=True) as database:
+        _version(database, may_be_blank=False)
+        yield database
+
+
+def _opened(path: Path, create: bool, readonly: bool) -> Database:
+    if path.is_dir():
+        raise BadInput(f"{path} is a folder; give a file with --db, such as {path / 'season.db'}")
+    if not path.exists() and not create:
+        raise BadInput(f"{path} does not exist. `log`, `import` and `simulate` make a database")
+    if not path.parent.is_dir():
+        raise BadInput(f"the folder {path.parent} does not exist; make it first")
+    return Database(path, _connect(path, readonly))
 
 
 def file_uri(path: PurePath) -> str:

@@ -1,5 +1,6 @@
-"""Lab results and other loggers' readings."""
+"""Lab results, other loggers' readings, and the results of field kits."""
 
+import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +8,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from pilotrig.store.database import Database
-from pilotrig.store.quality import GOOD, quality_of
-from pilotrig.store.schema import WHOLE
+from pilotrig.store.quality import CORRECTED, GOOD, quality_of
+from pilotrig.store.schema import FIELD_KIT, WHOLE
 
 COLUMNS = (
     "time, point, parameter, value, text, below_limit, unit, source, written, day_only, quality"
+)
+_SAMPLING = (
+    "FROM pilotrig_sampling WHERE rig = (SELECT name FROM rigs WHERE id = ?1)"
+    " AND (?2 IS NULL OR unix_time >= ?2) AND (?3 IS NULL OR unix_time < ?3)"
 )
 
 
@@ -81,13 +86,32 @@ def read(
     parameter: str | None = None,
 ) -> Iterator[Measurement]:
     """In order of time, with `start` <= time < `end`."""
-    for row in database.rows(
+    imported = database.rows(
         f"SELECT {COLUMNS} FROM measurements WHERE rig_id = ?1 AND (?2 IS NULL OR time >= ?2)"
         " AND (?3 IS NULL OR time < ?3) AND (?4 IS NULL OR parameter = ?4)"
         f" AND {WHOLE} ORDER BY time, id",
         *(rig_id, start, end, parameter),
-    ):
-        yield from_row(row)
+    )
+    typed = database.rows(
+        "SELECT unix_time, point, parameter, value, text, below_limit, unit, ?5, '', 0, quality"
+        f" {_SAMPLING} AND unix_time IS NOT NULL AND parameter = coalesce(?4, parameter)"
+        " ORDER BY unix_time, seq",
+        *(rig_id, start, end, parameter, FIELD_KIT),
+    )
+    return map(from_row, heapq.merge(imported, typed, key=lambda row: row[0]))
+
+
+def sampling(
+    database: Database, rig_id: int, start: int | None, end: int | None
+) -> Iterator[tuple[int | None, str, str | None, str | None, str | None]]:
+    """Each `sample` at the rig: its time, point, parameter, result and unit. A bottle has only
+    the first two. A result that was corrected is left out."""
+    return database.rows(
+        "SELECT unix_time, point, parameter,"
+        " coalesce(text, substr('<', 1, below_limit) || printf('%g', value)), unit"
+        f" {_SAMPLING} AND quality IS NOT ?4 ORDER BY journal, seq",
+        *(rig_id, start, end, CORRECTED),
+    )
 
 
 def compare(database: Database, rig_id: int, incoming: Sequence[Measurement]) -> Merge:

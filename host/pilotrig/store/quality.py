@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 GOOD = "good"
 IMPOSSIBLE = "impossible"  # water cannot have it, or it is a logger's code for an error
+CORRECTED = "corrected"  # a field kit's result that was typed anew within CORRECTION_S
+CORRECTION_S = 600
 
 ERROR_CODES = (6999, 7999, 9999, 99999, 999999)  # with either sign
 # These are codes too, but only in a parameter that seldom comes so high. Besides the rows of nines

@@ -15,7 +15,7 @@ from rigfw.control.alarms import describe
 from rigfw.journal.records import parse_layout
 
 _ALARM_NAMES = {entry[0]: name for name, entry in ALARMS.items()}
-_FOREVER = 2**62
+FOREVER = 2**62
 
 
 class Channel(NamedTuple):
@@ -111,7 +111,7 @@ def _period(
 ) -> tuple[str, tuple[int, ...]]:
     if start is None and end is None:
         return "journal_id = ?", (journal_id,)
-    bounds = (journal_id, -_FOREVER if start is None else start, _FOREVER if end is None else end)
+    bounds = (journal_id, -FOREVER if start is None else start, FOREVER if end is None else end)
     # The index finds the range of numbers; walking that range then needs no sorting.
     seqs = database.row(
         "SELECT min(+seq), max(+seq) FROM records WHERE journal_id = ? AND time >= ? AND time < ?",
@@ -132,6 +132,24 @@ def _select(database: Database, journal: int, where: str, *values: object) -> It
         if layout_id and layout_id not in layouts:
             layouts = _layouts(database)
         yield Entry(journal, seq, boot, time, uptime_s, kind, fields, layouts.get(layout_id, ()))
+
+
+def view(
+    database: Database,
+    name: str,
+    rig: str,
+    columns: Collection[str],
+    start: int | None,
+    end: int | None,
+) -> Iterator[Any]:
+    """One rig's rows of a view, in order. The column `time` is Unix time here."""
+    chosen = ", ".join("unix_time" if column == "time" else column for column in columns)
+    order = "journal, seq" if "seq" in columns else "unix_time"
+    return database.rows(
+        f"SELECT {chosen} FROM pilotrig_{name} WHERE rig = ?1"
+        f" AND (?2 IS NULL OR unix_time >= ?2) AND (?3 IS NULL OR unix_time < ?3) ORDER BY {order}",
+        *(rig, start, end),
+    )
 
 
 def alarm_words(fields: dict[str, Any]) -> dict[str, str]:
@@ -164,6 +182,16 @@ def latest_time(database: Database, rig_id: int) -> int | None:
     sql = "SELECT time FROM records WHERE journal_id = ? AND +time IS NOT NULL ORDER BY seq DESC"
     times = (database.value(sql, id) for _, id in reversed(_journals(database, rig_id)))
     return next((time for time in times if time is not None), None)
+
+
+def sample_time_beside(database: Database, rig_id: int, entry: Entry, after: bool) -> int | None:
+    """Of the sample before a record, or the one after it, if no restart lies between the two."""
+    boot, time = database.row(
+        f"SELECT boot, time FROM records WHERE journal_id = ? AND seq {'>' if after else '<'} ?"
+        f" AND kind = 'sample' ORDER BY seq {'' if after else 'DESC'}",
+        *(dict(_journals(database, rig_id))[entry.journal], entry.seq),
+    ) or (None, None)
+    return time if boot == entry.boot else None
 
 
 def undated(database: Database, rig_id: int) -> int:

@@ -110,3 +110,5 @@ MIGRATIONS = (_FIRST, _SECOND)  # statements end in a semicolon and a line end
 
 # A large file is written in steps. Readers of measurements add this, to see only whole files.
 WHOLE = "coalesce(import_id, 0) NOT IN (SELECT id FROM imports WHERE state = 'writing')"
+
+FIELD_KIT = "field kit"  # the source of a result that was typed at the rig

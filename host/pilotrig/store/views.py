@@ -9,7 +9,8 @@ from functools import cache
 from importlib import resources
 from string import Template
 
-from pilotrig.store.schema import WHOLE
+from pilotrig.store.quality import CORRECTED, CORRECTION_S
+from pilotrig.store.schema import FIELD_KIT, WHOLE
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.alarms import describe
 from rigfw.control.batch import BATCH_FLAGS
@@ -30,6 +31,9 @@ def definitions() -> dict[str, str]:
         "record": _RECORD,
         "records": _RECORDS,
         "whole": WHOLE,
+        "field_kit": FIELD_KIT,
+        "corrected": CORRECTED,
+        "correction_s": str(CORRECTION_S),
         "alarms": _values(alarms),
         "batch_flags": _values((1 << bit, word) for bit, word in enumerate(BATCH_FLAGS)),
     }

@@ -75,8 +75,43 @@ FROM $records
 LEFT JOIN alarms ON kind = 'alarm' AND code = json_extract(fields, '$.code')
 WHERE kind != 'sample';
 
+-- Results of field kits stay in the journal alone, so they follow its dates and its rig.
+CREATE VIEW pilotrig_sampling AS
+WITH
+    -- The detail is POINT, or POINT PARAMETER VALUE.
+    typed AS (
+        SELECT $record,
+            json_extract(fields, '$.source') AS source,
+            json_extract(fields, '$.detail') || ' ' AS detail
+        FROM $records WHERE kind = 'command' AND json_extract(fields, '$.command') = 'sample'
+    ),
+    placed AS (
+        SELECT *, substr(detail, 1, instr(detail, ' ') - 1) AS point,
+            substr(detail, instr(detail, ' ') + 1) AS rest
+        FROM typed
+    ),
+    named AS (
+        SELECT *, nullif(substr(rest, 1, instr(rest, ' ') - 1), '') AS parameter,
+            nullif(trim(substr(rest, instr(rest, ' ') + 1)), '') AS result
+        FROM placed
+    )
+SELECT rig, time, unix_time, journal, seq, source, point, parameter,
+    CASE WHEN result NOT GLOB '>*' THEN CAST(ltrim(result, '<') AS REAL) END AS value,
+    CASE WHEN parameter = 'ph' THEN '' WHEN parameter = 'temperature' THEN '°C'
+        WHEN parameter IS NOT NULL THEN 'mg/L'
+    END AS unit,
+    result GLOB '<*' AS below_limit,
+    CASE WHEN result GLOB '>*' THEN result END AS text,
+    CASE
+        WHEN parameter IS NULL THEN NULL
+        WHEN lead(unix_time) OVER (PARTITION BY rig, point, parameter ORDER BY journal, seq)
+            - unix_time BETWEEN 0 AND $correction_s THEN '$corrected'
+        ELSE 'good'
+    END AS quality
+FROM named;
+
 CREATE VIEW pilotrig_measurements AS
-SELECT rigs.name AS rig,
+SELECT rig,
     strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch') AS time,
     time AS unix_time,
     day_only,
@@ -95,8 +130,15 @@ SELECT rigs.name AS rig,
     text,
     source,
     import_id
-FROM measurements JOIN rigs ON rigs.id = rig_id
-WHERE $whole;
+FROM (
+    SELECT rigs.name AS rig, time, day_only, point, parameter, value, unit, below_limit, quality,
+        text, source, import_id
+    FROM measurements JOIN rigs ON rigs.id = rig_id WHERE $whole
+    UNION ALL
+    SELECT rig, unix_time, 0, point, parameter, value, unit, below_limit, quality,
+        text, '$field_kit', NULL
+    FROM pilotrig_sampling WHERE parameter IS NOT NULL AND unix_time IS NOT NULL
+);
 
 -- The rules are those of the report, in `analysis/logbook.py`; a test holds the two together.
 CREATE VIEW pilotrig_days AS

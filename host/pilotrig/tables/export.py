@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.errors import BadInput, require_extra
-from pilotrig.store import measurements, read
+from pilotrig.store import measurements, read, rigs
 from pilotrig.store.database import Database
 from pilotrig.tables.overwriting import MAKER, check_target
 from rigfw.journal.records import RECORDS
@@ -20,6 +20,11 @@ Rows = Iterator[list[Any]]  # the header, then the records; a time is a datetime
 
 XLSX_ROWS = 1_048_576
 _RECORD = ["seq", "time", "journal", "boot", "uptime_s", "dated_by"]
+_VIEWS = {
+    "days": "time hours treated_m3 carbon_l phosphorus_l energy_kwh",
+    "batches": "seq time journal number volume_l fill_s empty_s nitrate_mg_l carbon_earned_ml "
+    "carbon_ml phosphorus_ml flags",
+}
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # The journal keeps whole numbers. People want these in the usual units.
@@ -36,6 +41,8 @@ def rows_of(
 ) -> Rows:
     if table == "measurements":
         rows = _measurements(database, rig_id, start, end, zone)
+    elif table in _VIEWS:
+        rows = _view(table, database, rig_id, start, end)
     else:
         rows = (_samples if table == "samples" else _events)(database, rig_id, start, end)
     header = next(rows)
@@ -85,6 +92,13 @@ def _events(database: Database, rig_id: int, start: int | None, end: int | None)
             if values.get(name) is not None:
                 values[name] /= divisor
         yield [*_record(entry), entry.kind, *(values.pop(n, None) for n in fields), _rest(values)]
+
+
+def _view(table: str, database: Database, rig_id: int, start: int | None, end: int | None) -> Rows:
+    header = _VIEWS[table].split()
+    yield header
+    rig = rigs.with_id(database, rig_id).name
+    yield from map(list, read.view(database, table, rig, header, start, end))
 
 
 def _rest(values: dict[str, Any]) -> str | None:

@@ -13,7 +13,8 @@ MAKER = "pilotrig"
 _HEAD_BYTES = 4096
 # How each kind of our own output begins. A comparison is a report.
 _SIGNS = {
-    "export": rb"\A(seq,time,journal,boot,uptime_s,dated_by,"
+    "export": rb"\A(seq,time,journal,boot,uptime_s,dated_by,|seq,time,journal,number,"
+    rb"|time,hours,treated_m3,carbon_l,"
     rb"|time,point,parameter,value,unit,below_limit,text,source(,quality)?\r?\n)",
     "report": rb'<meta name="generator" content="pilotrig">',
     "transcript": rb"\A\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[-+]\d\d:\d\d ",

@@ -38,7 +38,7 @@ def comparison_page(seasons: Mapping[str, Mapping[str, Any]], inflow: str) -> st
             ends = [season.get("ranges", {}).get(key) for season in seasons.values()]
             rows.append((name, unit.format(currency), list(map(_cell, values.values(), ends))))
             if plotted:
-                plots.append(_bars(name, unit.format(currency), values, ends))
+                plots.append(bar_plot(name, unit.format(currency), values, ends))
     return render_alone("comparison.html", labels=seasons, rows=rows, plots=plots, inflow=inflow)
 
 
@@ -47,7 +47,7 @@ def _cell(value: float | None, ends: Sequence[float] | None) -> str:
     return shown if low == high else f"{shown} ({low} to {high})"
 
 
-def _bars(
+def bar_plot(
     title: str, unit: str, values: Mapping[str, float | None], ranges: list[Sequence[float] | None]
 ) -> Plot:
     pairs = list(zip(values.values(), ranges, strict=True))

@@ -23,8 +23,7 @@ from pilotrig.store.rigs import Rig, rigs
 from pilotrig.web.drawing import drawing
 from pilotrig.web.live import Live
 from pilotrig.web.page import POLICY, asset, render
-from pilotrig.web.reading import read_history
-from pilotrig.web.report import make_report
+from pilotrig.web.report_seasons import period_report
 from pilotrig.web.trends import RANGES, trends
 
 ASSETS = ("page.css", "dashboard.css", "plotly.min.js", "plots.js", "dashboard.js")
@@ -58,7 +57,7 @@ def _trends(database: Database, request: Request) -> str:
 
 def _report(database: Database, request: Request) -> str:
     rig = _chosen(database, request)
-    return make_report(read_history(database, rig, rig.settings)).html()
+    return period_report(database, rig, rig.settings, None, None).html()
 
 
 def _served(template: str, **values: object) -> str:

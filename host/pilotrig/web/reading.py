@@ -3,13 +3,13 @@
 import heapq
 from pathlib import Path
 
-from pilotrig.analysis.history import Change, History, Series
+from pilotrig.analysis.history import Change, History, Sampling, Series, moment
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.errors import BadInput
 from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
-from pilotrig.store.quality import GOOD
+from pilotrig.store.quality import CORRECTED, GOOD
 from pilotrig.store.rigs import Rig
 from pilotrig.tables import rigfile
 from rigfw.settings.table import Settings
@@ -42,6 +42,12 @@ def read_history(
     ]
     _read_journals(database, rig, history, start, end)
     _read_measurements(database, rig, history, start, end)
+    history.sampling = [
+        Sampling(None if time is None else moment(time), point, parameter, result, unit)
+        for time, point, parameter, result, unit in measurements.sampling(
+            database, rig.id, start, end
+        )
+    ]
     return history
 
 
@@ -55,7 +61,7 @@ def _read_journals(
     # The sample at `end` closes the last day. An alarm from before `start` may still be active.
     for entry in heapq.merge(
         read.samples(database, rig.id, start, None if end is None else end + 1),
-        read.events(database, rig.id, None, end, kinds=("alarm", "boot", "note")),
+        read.events(database, rig.id, None, end, kinds=("alarm", "boot", "note", "command")),
         key=lambda entry: (entry.journal, entry.seq),
     ):
         inside = whole or (entry.time is not None and entry.time >= (start or 0))
@@ -74,6 +80,9 @@ def _read_journals(
             logbook.alarm(entry.time, entry.fields, inside)
         elif entry.kind == "boot":
             logbook.boot()
+        elif entry.kind == "command":
+            if inside:
+                logbook.command(entry.fields)
         elif inside:
             history.notes.append((entry.time, entry.fields["text"]))
     logbook.close_alarms()
@@ -85,7 +94,7 @@ def _read_measurements(
 ) -> None:
     for result in measurements.read(database, rig.id, start, end):
         place = result.point, result.parameter
-        if result.quality != GOOD:
+        if result.quality not in (GOOD, CORRECTED):
             history.bad_values[place] += 1
         if result.amount is None:
             continue

@@ -1,13 +1,16 @@
 """The season report: one HTML file, and the same figures as JSON."""
 
 import json
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from itertools import groupby
+from typing import Any
 
 from pilotrig.analysis import caveats
 from pilotrig.analysis.findings import Finding, findings
-from pilotrig.analysis.history import History, moment
+from pilotrig.analysis.history import History, Sampling, moment
 from pilotrig.analysis.loads import REACH_D, Water
 from pilotrig.analysis.rates import LIMITING_MG_L
 from pilotrig.analysis.season import Season, summarise
@@ -17,6 +20,7 @@ from pilotrig.errors import BadInput
 from pilotrig.plural import counted
 from pilotrig.web import words
 from pilotrig.web.plots import Mark
+from pilotrig.web.side_by_side import rows
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,25 @@ class Report:
     marks: list[Mark]
     assumptions: list[str]
     missing: list[str]
+    name: str | None = None  # of the season, if it is the report of one
+    parts: Sequence["Report"] = ()  # its seasons, if it has several
+
+    @property
+    def unknown_nitrite(self) -> str:
+        return caveats.unknown_nitrite(self.season, self.water)
+
+    @property
+    def label(self) -> str:
+        rig = self.season.rig + " (simulated)" * self.season.simulated
+        return rig if self.name is None else f"{rig}, {self.name}"
 
     def summary(self) -> str:
         """A few lines for the terminal."""
+        lines = [self.headline(), *("  " + part.headline() for part in self.parts)]
+        lines += [f"  Found: {finding.title}" for finding in self.findings]
+        return "\n".join(lines + [f"  Left out: {line}" for line in self.missing])
+
+    def headline(self) -> str:
         season = self.season
         figures = (
             (season.treated_m3, "m³ treated"),
@@ -37,19 +57,21 @@ class Report:
             (season.costs.per_kg_n, f"{season.costs.currency} per kg N"),
         )
         known = [f"{words.figure(value)} {what}" for value, what in figures if value is not None]
-        rig = season.rig + " (simulated)" * season.simulated
-        lines = [f"{rig}: {', '.join(known) or 'no loads are known'}"]
-        lines += [f"  Found: {finding.title}" for finding in self.findings]
-        return "\n".join(lines + [f"  Left out: {line}" for line in self.missing])
+        return f"{words.printable(self.label)}: {', '.join(known) or 'no loads are known'}"
 
     def json(self) -> str:
-        rest = {
+        return _json(self.figures())
+
+    def figures(self) -> dict[str, Any]:
+        return asdict(self.season) | {
             "findings": [asdict(finding) for finding in self.findings],
             "marks": [asdict(mark) for mark in self.marks],
             "assumptions": self.assumptions,
             "missing": self.missing,
+            "sampling": [asdict(each) for each in self.water.history.sampling],
+            "season": self.name,
+            "seasons": [part.figures() for part in self.parts],
         }
-        return json.dumps(asdict(self.season) | rest, indent=2, default=datetime.isoformat)
 
     def html(self) -> str:
         # The JSON needs no optional package.
@@ -60,11 +82,56 @@ class Report:
             "report.html",
             report=self,
             season=self.season,
-            unknown_nitrite=caveats.unknown_nitrite(self.season, self.water),
+            unknown_nitrite=self.unknown_nitrite,
+            by_season=rows([part.season for part in self.parts]),
+            sampling=_sampling_by_day(self.water.history.sampling),
             site=site_of(self.water.history.settings),
             plots=report_plots(self.season, self.water, self.marks),
             rules={"reach_d": REACH_D, "cod_n": DESIGN_COD_PER_NITRATE, "limiting": LIMITING_MG_L},
         )
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    reports: Sequence[Report]
+
+    def summary(self) -> str:
+        return "\n".join(report.headline() for report in self.reports)
+
+    def json(self) -> str:
+        return _json({"seasons": [report.figures() for report in self.reports]})
+
+    def html(self) -> str:
+        from pilotrig.web.comparison import bar_plot
+        from pilotrig.web.page import render_alone
+
+        labels = [report.label for report in self.reports]
+        table = rows([report.season for report in self.reports])
+        plots = [
+            bar_plot(name, unit, dict(zip(labels, values, strict=True)), [None] * len(values))
+            for name, unit, _, values in table
+            if values
+        ]
+        return render_alone(
+            "side_by_side.html",
+            reports=self.reports,
+            simulated=any(report.season.simulated for report in self.reports),
+            labels=labels,
+            rows=table,
+            plots=plots,
+        )
+
+
+def _json(figures: dict[str, Any]) -> str:
+    return json.dumps(figures, indent=2, default=datetime.isoformat)
+
+
+def _sampling_by_day(sampling: list[Sampling]) -> dict[tuple[str, str], list[Sampling]]:
+    """An autosampler may fill dozens of bottles a day, so each point has one row a day."""
+    days = defaultdict(list)
+    for each in sampling:
+        days[words.day(each.time), each.point].append(each)
+    return days
 
 
 def make_report(history: History) -> Report:

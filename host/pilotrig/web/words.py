@@ -72,6 +72,11 @@ def duration(seconds: float) -> str:
     return f"{max(0, seconds):.0f} s"
 
 
+def printable(text: str) -> str:
+    """For a terminal, which people's text must not be able to steer."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def change(key: str, old: str, new: str) -> str:
     return f"{key}: {old or 'none'} → {new or 'none'}"
 

@@ -1,0 +1,64 @@
+"""A rig's seasons, as `season start` and `season end` have marked them in its journals."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from pilotrig.errors import BadInput
+from pilotrig.store import read
+from pilotrig.store.database import Database
+from pilotrig.store.rigs import Rig
+from rigfw.base.text import did_you_mean
+
+TRIAL_S = 86_400  # a shorter run before the first `season start` was the commissioning
+
+
+@dataclass(frozen=True)
+class NamedSeason:
+    name: str
+    start: int
+    end: int | None = None  # None while it runs
+
+
+def seasons(database: Database, rig_id: int) -> list[NamedSeason]:
+    """In order. What ran before the first `season start` is a season too, named for its year."""
+    first = next((s.time for s in read.samples(database, rig_id) if s.time is not None), None)
+    found = [] if first is None else [NamedSeason("", first)]
+    for entry in read.events(database, rig_id, kinds=("command",)):
+        if entry.fields["command"] != "season":
+            continue
+        order, _, name = entry.fields["detail"].partition(" ")
+        time = read.sample_time_beside(database, rig_id, entry, after=order == "end") or entry.time
+        running = found[-1] if found and found[-1].end is None else None
+        # A new controller is told the name of the running season again.
+        if time is None or (order == "start" and running and running.name == name):
+            continue
+        if running and not running.name and order == "start" and time - running.start < TRIAL_S:
+            found.pop()
+        elif running:
+            found[-1] = replace(running, end=time)
+        if order == "start":
+            found.append(NamedSeason(name, time))
+    return _with_own_names([each for each in found if each.end is None or each.end > each.start])
+
+
+def _with_own_names(found: list[NamedSeason]) -> list[NamedSeason]:
+    given, named = {each.name for each in found}, dict[str, NamedSeason]()
+    for each in found:
+        year = str(datetime.fromtimestamp(each.start, UTC).year)
+        wanted = each.name or (f"before {year}" if year in given else year)
+        name, number = wanted, 1
+        while name in named or (name != wanted and name in given):
+            number += 1
+            name = f"{wanted}-{number}"
+        named[name] = replace(each, name=name)
+    return list(named.values())
+
+
+def find_season(database: Database, rig: Rig, name: str) -> NamedSeason:
+    known = {each.name: each for each in seasons(database, rig.id)}
+    if name in known:
+        return known[name]
+    if not known:
+        raise BadInput(f"{rig.name} has no seasons in its log; choose days with --from and --to")
+    hint = did_you_mean(name, known) or "."
+    raise BadInput(f"{rig.name} has no season {name}{hint} It has {', '.join(known)}")
