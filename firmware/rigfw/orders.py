@@ -211,6 +211,25 @@ class Orders:
         relearn()
         self._done(source, "relearn", "")
 
+    def sample(self, detail: str, source: str) -> None:
+        """`detail` is a point, and for a field kit's result also a parameter and its value."""
+        self._done(source, "sample", detail)
+
+    def end_season(self, source: str) -> None:
+        controller = self._controller
+        if not controller.season.ended:
+            controller.season.end(controller.settings.get("cycle", {}).get("tank_l", 0))
+            for doser in controller.dosers:
+                doser.credit_ul = 0
+            self._done(source, "season", "end")
+
+    def start_season(self, name: str, unix_time: int, source: str) -> None:
+        controller = self._controller
+        controller.season.start(unix_time, controller.energy_wh)
+        for doser in controller.dosers:
+            doser.season_began_ml = doser.total_ml
+        self._done(source, "season", "start " + name)
+
     def set_time(self, unix_time: int, source: str) -> None:
         if not EARLIEST <= unix_time < LATEST:
             raise ValueError("the clock takes the years 2020 to 2099")

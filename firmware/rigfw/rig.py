@@ -51,6 +51,7 @@ class Scan:
         self._hardware, self._controller, self._flags = hardware, controller, controller.flags
         self._clock, self._stopwatch = clock, stopwatch
         self._bus, self._lines, self._jobs, self._after_step = bus, lines, jobs, after_step
+        self._write_led = getattr(hardware, "write_led", None)
         self._closed = -1  # the contacts, as control last saw them
         self._stepped_ms = hardware.ticks_ms()
         self.due_ms = 0  # how long after that it wants its next step
@@ -88,6 +89,8 @@ class Scan:
         hardware.write_relays(controller.relays)
         for output in controller.analog_outputs:
             hardware.write_analog(output.values["analog"], output.level)
+        if self._write_led:
+            self._write_led(controller.annunciator.led)
         self._after_step.renew()
 
 
@@ -269,6 +272,9 @@ class Rig:
         return self._writer.poll(self.hardware.ticks_ms(), self.bus.busy)
 
     def _record(self) -> None:
+        if self.controller.annunciator.pressed:
+            self.controller.annunciator.pressed = False
+            self.orders.acknowledge("button")
         if self.controller.alarms.changed:
             self._alarm_memory.stamp(self.controller.alarms)
         self._scan.due_ms = min(self._scan.due_ms, self.recorder.step())

@@ -33,7 +33,7 @@ class Typist:
         said, deadline = "", time.monotonic() + 120
         while not re.search(until, said, re.DOTALL):
             assert time.monotonic() < deadline, said
-            said += self.port.read(self.port.in_waiting or 1).decode("ascii")
+            said += self.port.read(self.port.in_waiting or 1).decode("latin-1")
         return said
 
 

@@ -1,13 +1,15 @@
 """The console takes what people type, and whatever else comes down the cable."""
 
 import random
+import unicodedata
 
 import pytest
 
 from rigfw.console import terminal
 from tests.support.bench import MINUTE, SECOND, Bench, recipe
 
-UP, DOWN = "\x1b[A", "\x1b[B"
+UP, DOWN, RIGHT, LEFT = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D"
+HOME, END, DELETE = "\x1b[H", "\x1b[4~", "\x1b[3~"
 
 
 def notes(bench):
@@ -26,15 +28,45 @@ def test_the_first_enter_says_what_this_is(bench):
 
 
 def test_mistakes_are_rubbed_out(bench):
-    bench.type("rubbish\x15\x7f\x08note pumxx\x7f\x08pé\x7f cleaned\x1b[D\x1b[3~\x1bOP\r")
+    bench.type("rubbish\x15\x7f\x08note pumxx\x7f\x08pé\x7f cleaned\x1b[5~\x1b[1;5D\x1bOP\r")
     assert notes(bench) == ["pump cleaned"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
-def test_a_danish_note_is_stored_whole_and_shown_in_ascii(bench, encoding):
+def test_a_danish_note_is_stored_and_shown_whole(bench, encoding):
     bench.type("Note Rør på 5 °C\r".encode(encoding))
     assert notes(bench) == ["Rør på 5 °C"]
-    assert "note: R?r p? 5 C" in bench.type("log note\r")
+    assert "note: Rør på 5 C" in bench.type("log note\r")
+
+
+def on_screen(echo):
+    """The row that a terminal shows after this."""
+    row, column = [], 0
+    for letter in echo:
+        if letter == "\b":
+            column -= 1
+        else:
+            row[column : column + 1] = letter
+            column += 1
+    return "".join(row).rstrip()
+
+
+@pytest.mark.parametrize(
+    ("keys", "line"),
+    [
+        (f"note 185{LEFT},", "note 18,5"),
+        (f"note 1885{LEFT}{LEFT}{DELETE}", "note 185"),
+        (f"note 1985{LEFT}{LEFT}\x7f{RIGHT}.", "note 18.5"),
+        (f"ote blå{HOME}n{END}bær", "note blåbær"),
+        (f"xnote øl\x01{LEFT}{DELETE}\x05{RIGHT}{DELETE}\x1bOD\x7få", "note ål"),
+        (f"rubbish{LEFT}{LEFT}\x15note ok", "note ok"),
+    ],
+)
+def test_an_edited_line_is_taken_as_the_screen_shows_it(bench, keys, line):
+    echo = "".join(bench.type(bytes([key])) for key in keys.encode())
+    bench.type("\r")
+    assert on_screen(echo) == line
+    assert notes(bench) == [line.removeprefix("note ")]
 
 
 def test_arrows_bring_back_earlier_lines(bench):
@@ -85,7 +117,7 @@ def test_ctrl_c_drops_the_line_and_the_pump_runs_on(bench):
 def test_binary_noise_changes_nothing(bench):
     settings, records = bench.rig.settings, len(bench.records())
     said = bench.type(random.Random(4).randbytes(20_000))
-    assert set(said) <= set(map(chr, range(32, 127))) | set("\r\n\b")
+    assert {letter for letter in said if unicodedata.category(letter) == "Cc"} <= set("\r\n\b")
     assert "Mode auto" in bench.type("\x03mode\r")
     assert (bench.rig.settings, len(bench.records())) == (settings, records)
     assert bench.on("influent") and not bench.alarms()
@@ -127,4 +159,4 @@ def test_the_prompt_shows_what_nobody_should_drive_away_from():
     bench = Bench(recipe(rig__name="Å-field"))
     bench.plant.inject("stop:cut")
     bench.run(SECOND)
-    assert bench.type("mode manual\r").endswith("\n?-field [manual, 1 alarm]> ")
+    assert bench.type("mode manual\r").endswith("\nÅ-field [manual, 1 alarm]> ")

@@ -44,7 +44,10 @@ def test_a_sample_reads_back_as_written(values, seq, dated):
 
 
 def test_kinds_and_fields_of_a_later_version_do_not_get_in_the_way():
-    assert Record(frame(1, STAMP, pack_fields("note", ["a", 5, "b"]))).fields == {"text": "a"}
+    assert Record(frame(1, STAMP, pack_fields("note", ["a", "usb", 5, "b"]))).fields == {
+        "text": "a",
+        "source": "usb",
+    }
     assert Record(frame(1, STAMP, bytes([99, 1, 2]))).kind == "kind_99"
 
 

@@ -68,7 +68,7 @@ def write_report(db, path):
 @pytest.mark.parametrize("width", [DESK, PHONE])
 def test_the_report_draws_every_plot_offline(browser, field_db, tmp_path, width):
     with visit(browser, write_report(field_db, tmp_path / "r.html"), width) as page:
-        expect(page.locator(".tiles")).to_contain_text(re.compile(r"99\.7 EUR\s+5,883"))
+        expect(page.locator(".tiles")).to_contain_text(re.compile(r"104 EUR\s+5,883"))
         expect(page.locator(".plot:has(.trace)")).to_have_count(page.locator("figure").count())
         captions = " ".join(page.locator("figcaption").all_inner_texts())
         for title in ("Nitrite-N", "Total nitrogen", "Removal", "Temperature", "in the stream"):

@@ -27,6 +27,11 @@ def mode(term: "Terminal", name: str = "") -> "Lines":
         yield "Lock the main switch before you reach in."
 
 
+def stop(term: "Terminal") -> "Lines":
+    yield from mode(term, "off")
+    yield "That was mode off, and it outlasts a power cut. To go on, enter mode auto."
+
+
 def ack(term: "Terminal") -> "Lines":
     alarms = term.view.controller.alarms
     listed = alarms.listed()
@@ -55,10 +60,19 @@ def refill(term: "Terminal", name: str = "", litres: str = "") -> "Lines":
             raise ValueError("say which drum: refill " + " or refill ".join(drums))
         name, litres = drums[0], name + litres
     left_ml = None if litres in ("", "full") else millionths(litres, "L") // 1000
-    term.orders.refill(name, left_ml, SOURCE)
-    for doser in controller.dosers:
-        if doser.name == name:
-            yield "The %s drum holds %s L." % (name, decimal(doser.drum_left_ml() or 0, 3))
+    doser = controller.doser(name)
+    had_ml = (doser.drum_left_ml() or 0) if doser else 0
+    if left_ml is not None and litres.startswith("+"):
+        left_ml += had_ml
+    try:
+        term.orders.refill(name, left_ml, SOURCE)
+    except ValueError as error:
+        if not (had_ml and litres.startswith("+")):
+            raise
+        cure = ", and had %s L\nif it is full now, enter refill %s" % (decimal(had_ml, 3), name)
+        raise ValueError(str(error) + cure)
+    if doser:
+        yield "The %s drum holds %s L." % (name, decimal(doser.drum_left_ml() or 0, 3))
 
 
 def note(term: "Terminal", text: str) -> "Lines":

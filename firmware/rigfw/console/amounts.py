@@ -14,8 +14,12 @@ UNITS = (
     ("volume", 1, "ml"),
     ("volume", 1000, "l litre litres liter liters"),
     ("volume", MILLION, "m3"),
+    ("mass", 10, "ug µg μg"),
     ("mass", 10_000, "mg mgn mgp"),
     ("mass", 10_000_000, "g"),
+    ("length", 1, "mm"),
+    ("length", 10, "cm"),
+    ("length", 1000, "m metre metres meter meters"),
     ("power", 1, "w"),
     ("power", 1000, "kw"),
 )
@@ -24,11 +28,9 @@ N_IN_NITRATE = 2259  # of 10,000
 
 def millionths(text: str, unit: str) -> int:
     """What `text` amounts to in `unit`, times a million. ValueError says how to write it."""
-    end = 0
-    while end < min(len(text), 20) and text[end] in ("-+" if not end else "") + "0123456789.,":
-        end += 1
-    typed = text[:end]
-    whole, _, part = typed.lstrip("-+").replace(",", ".").partition(".")
+    end = _end_of_number(text)
+    typed = text[:end].replace(" ", "")
+    whole, _, part = typed[typed[:1] in "-+" :].replace(",", ".").partition(".")
     if not (whole + part).isdigit():
         raise ValueError("'%s' is not a number" % text[:20] + (" of " + unit if unit else ""))
     # A thousandfold mistake in a batch or a dose is worth a second question.
@@ -42,9 +44,22 @@ def millionths(text: str, unit: str) -> int:
     return -size if typed[0] == "-" else size
 
 
-def in_unit(text: str, unit: str) -> str:
-    """The same as a plain decimal, which a setting can take."""
-    return decimal(millionths(text, unit), 6)
+def in_unit(text: str, unit: str, decimals: int = 6) -> str:
+    """The same as a plain decimal, which a setting can take.
+
+    A change of unit seldom comes out even, so it is rounded to `decimals`, by 1 % at most.
+    """
+    exact, step = millionths(text, unit), 10 ** (6 - decimals)
+    rounded = (exact + step // 2) // step * step
+    converted = exact != millionths(text[: _end_of_number(text)], unit)
+    return decimal(rounded if converted and 100 * abs(rounded - exact) <= abs(exact) else exact, 6)
+
+
+def _end_of_number(text: str) -> int:
+    end = len(text) - len(text.lstrip("+- "))
+    while end < min(len(text), 20) and text[end] in "0123456789.,":
+        end += 1
+    return end
 
 
 def _ratio(typed: str, unit: str) -> tuple[int, int]:
@@ -57,19 +72,23 @@ def _ratio(typed: str, unit: str) -> tuple[int, int]:
             return (1, 1) if basis == "n" else (N_IN_NITRATE, 10_000)
     given_top, _, given_per = given.partition("/")
     wanted_top, _, wanted_per = wanted.partition("/")
-    found = [_look_up(word) for word in (given_top, wanted_top, given_per, wanted_per)]
-    if found[0][0] != found[1][0] or found[2][0] != found[3][0]:
+    top, per = _sizes(given_top, wanted_top), _sizes(given_per, wanted_per)
+    if not (top and per):
         cure = "give it in " + unit if unit else "give a plain number"
         raise ValueError("'%s' does not fit here; %s" % (typed.strip()[:20], cure))
-    return found[0][1] * found[3][1], found[1][1] * found[2][1]
+    return top[0] * per[1], top[1] * per[0]
 
 
 def _spelt(unit: str) -> str:
-    return unit.lower().replace(" ", "").replace("°", "").replace("³", "3").replace("no3-n", "n")
+    unit = unit.lower().replace(" ", "").replace("°", "").replace("³", "3").replace("²", "2")
+    return unit.replace("no3-n", "n").replace("ppm", "mg/l").replace("ppb", "ug/l")
 
 
-def _look_up(word: str) -> tuple[str, int]:
+def _sizes(given: str, wanted: str) -> tuple[int, int] | None:
+    """Of two words that measure the same. An m is a minute or a metre, as the other word tells."""
     for measures, size, spellings in UNITS:
-        if word in spellings.split():
-            return measures, size
-    return "?" + word, 1
+        if given in spellings.split():
+            for other in UNITS:
+                if other[0] == measures and wanted in other[2].split():
+                    return size, other[1]
+    return (1, 1) if given == wanted else None

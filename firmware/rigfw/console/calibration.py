@@ -4,12 +4,13 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR, MINUTE
 from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean
-from rigfw.console.amounts import millionths
+from rigfw.console.amounts import MILLION, millionths
 from rigfw.console.dialog import Dialog, Stopped
 from rigfw.console.shell import SOURCE
 from rigfw.console.tune import change
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from rigfw.console.dialog import Step
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 DOSE_MS, BUCKET_MS = MINUTE, 15_000
 SHORTEST_MS, LONGEST_MS = 3000, 9 * MINUTE  # the longest ends before the dialog's patience
 CURRENT_SAMPLES = 32
+AREA_PROMPT = "Type the tank's inner diameter, as 2,5 m, or its area, as 4,9 m2:"
 
 
 def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
@@ -90,25 +92,71 @@ def _batch(dialog: Dialog, ms: int) -> "Lines":
 
 
 def _analog_input(dialog: Dialog, name: str) -> "Lines":
-    from rigfw.field.current import calibrated
+    from rigfw.field import current
 
     values = dialog.view.controller.readings[name].values
+    level = values["measures"] == "level"
     dialog.take_over("sensor")  # control must not act on a probe that stands in a bucket
     yield "The rig is in manual mode. Bring %s to two known values, far apart." % name
-    points = []
+    if level:
+        yield "The two floats' levels will do. Give litres, or a depth such as 2,85 m."
+    points: list[int] = []
+    area_cm2 = 0
     for which in ("first", "second"):
-        prompt = "When it is steady, type the %s value (%s):" % (which, values["unit"] or name)
-        true = yield from dialog.ask(prompt, lambda text: millionths(text, values["unit"]) // 1000)
+        prompt = "When it is steady, type the %s value (%s)" % (which, values["unit"] or name)
+        prompt += ", or s to keep the span:" if points else ":"
+        true, is_depth = yield from dialog.ask(prompt, _reader(values["unit"], level, bool(points)))
+        if true is None:
+            break
         total_ua = 0
         for _ in range(CURRENT_SAMPLES):
             total_ua += dialog.view.read_current_ua(values["analog"])
             yield MORE
-        points += [total_ua // CURRENT_SAMPLES, true]
-        yield "The input has %s mA." % decimal(points[-2], 3)
-    texts = calibrated(*points)
+        points.append(current.sound(total_ua // CURRENT_SAMPLES))
+        yield "The input has %s mA." % decimal(points[-1], 3)
+        if is_depth:
+            area_cm2 = area_cm2 or (yield from dialog.ask(AREA_PROMPT, _area_cm2))
+            true = true * area_cm2 // 10_000
+            yield "That is %d L, in a tank with upright walls." % (true // 1000)
+        points.append(true)
+    if len(points) == 2:
+        texts = current.shifted(points[0], points[1], values["at_20ma"] - values["at_4ma"])
+    else:
+        least_ua = current.LEAST_LEVEL_STEP_UA if level else current.LEAST_STEP_UA
+        texts = current.calibrated(points[0], points[1], points[2], points[3], least_ua)
+        if abs(points[2] - points[0]) < current.LEAST_STEP_UA:
+            yield "The points are close, so levels far from them will be less exact."
     yield "So 4 mA is %(at_4ma)s, and 20 mA is %(at_20ma)s." % texts
     yield from _save(dialog, "sensor." + name, texts)
     yield from dialog.put_back()
+
+
+def _reader(unit: str, level: bool, may_skip: bool) -> "Callable[[str], tuple[int | None, bool]]":
+    """It reads thousandths of `unit`, or of a mm for a depth, and says whether it is a depth."""
+
+    def read(text: str) -> tuple[int | None, bool]:
+        if may_skip and text in ("s", "skip"):
+            return None, False
+        try:
+            return millionths(text, unit) // 1000, False
+        except ValueError:
+            if not (level and text.rstrip("etrs").endswith("m")):
+                raise
+        return millionths(text, "mm") // 1000, True
+
+    return read
+
+
+def _area_cm2(text: str) -> int:
+    if text[-2:] in ("m2", "m²"):
+        area_cm2 = millionths(text, "m2") // 100
+    elif text[-1:].isalpha():
+        area_cm2 = (millionths(text, "mm") // MILLION) ** 2 * 7854 // MILLION  # a quarter of pi
+    else:
+        raise ValueError("give its unit too: m or cm for a diameter, m2 for an area")
+    if area_cm2 <= 0:
+        raise ValueError("it takes more than 0")
+    return area_cm2
 
 
 def _timed_run(dialog: Dialog, name: str, ms: int) -> "Step[int]":

@@ -20,6 +20,7 @@ MEANINGS = {
     "high_high": ("the float hangs down", "the float is up"),
     "sump_low": ("the float is up", "the float hangs down"),
     "stop": ("it is released", "it is pressed"),
+    "ack": ("it is released", "it is pressed"),
 }
 
 
@@ -30,7 +31,11 @@ def selftest(term: "Terminal", name: str = "") -> "Lines":
     contacts = [
         s.name for s in controller.switch_list if s.values["input"] and s.name not in fed_back
     ]
-    known = contacts + list(controller.outputs) + list(controller.readings)
+    known = (
+        contacts
+        + [name for name in controller.outputs if name != "healthy"]
+        + list(controller.readings)
+    )
     if not known:
         raise ValueError("no switch or output is in use; alarms says why")
     if name and name not in known:
@@ -46,6 +51,8 @@ def _steps(dialog: Dialog, names: list[str]) -> "Lines":
     dialog.take_over()
     dialog.orders.test_switches(True)
     yield "The rig is in manual mode: nothing starts until you say so."
+    if "healthy" in controller.outputs:
+        yield "The healthy contact is open meanwhile, so the dialler should call."
     results = []
     for switch in sorted(controller.switch_list, key=lambda s: s.values["input"]):
         if switch.name in names and switch.values["input"]:

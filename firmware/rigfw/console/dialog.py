@@ -140,6 +140,15 @@ class Dialog:
             self.orders.run(output.name, 0, SOURCE)
 
 
+def confirmed(term: "Terminal", question: str) -> "Step[bool]":
+    """One question outside any dialog. Whatever is not a yes is a no."""
+    try:
+        answer = yield from Dialog(term).wait(question + " (y/n)", lambda: False)
+    except Stopped:
+        return False
+    return answer in ("y", "yes")
+
+
 def _yes_or_no(answer: str) -> bool:
     if answer not in ("y", "yes", "n", "no"):
         raise ValueError("type y or n")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rigfw.control.alarms import Alarm
     from rigfw.control.block import Supply
     from rigfw.control.channel import Channel
+    from rigfw.control.controller import Controller
     from rigfw.control.outputs import Output
     from rigfw.control.readings import Reading
     from rigfw.control.switches import Switch
@@ -29,7 +30,8 @@ def status(term: "Terminal") -> "Lines":
     controller = view.controller
     name = view.settings["rig"]["name"] if view.settings else "pilotrig"
     yield "%s   %s   up %s" % (name, now_text(view.clock), duration(view.clock.uptime_s))
-    yield "Mode      %s, %s" % (mode_of(view), _progress(controller.supply))
+    ending = "; the season is ending" if controller.season.state == "ending" else ""
+    yield "Mode      %s, %s%s" % (mode_of(view), _progress(controller.supply), ending)
     if controller.switch_list:
         active = " ".join([s.name for s in controller.switch_list if s.active]) or "none"
         others = " ".join([s.name for s in controller.switch_list if not s.active]) or "none"
@@ -136,6 +138,19 @@ def totals(term: "Terminal") -> "Lines":
         if left_ml is not None:
             yield "            %s L left in the drum" % decimal(left_ml // 100, 1)
     yield "Energy      %s kWh" % decimal(controller.energy_wh, 3)
+    if controller.season.began or controller.season.began_l:
+        yield "This season \t" + _season_text(controller)
+
+
+def _season_text(controller: "Controller") -> str:
+    season, supply = controller.season, controller.supply
+    water = decimal(supply.treated_l - season.began_l, 3), supply.batches - season.began_batches
+    counts = ["%s m3 in %d batches" % water]
+    for doser in controller.dosers:
+        dosed = decimal(doser.total_ml - doser.season_began_ml, 3)
+        counts.append("%s L of %s" % (dosed, doser.name))
+    counts.append("%s kWh" % decimal(controller.energy_wh - season.began_wh, 3))
+    return ", ".join(counts) + (", since " + stamp(season.began)[:10] if season.began else "")
 
 
 def output_named(term: "Terminal", name: str) -> "Output":

@@ -31,7 +31,7 @@ class ConsolePort:
         self.view = view
         self.server = server
         self.loader = loader
-        self.history: list[bytes] = []  # it outlasts a terminal
+        self.history: list[str] = []  # it outlasts a terminal
         self._failed = failed
         self._visit: Job[None] | None = None
 

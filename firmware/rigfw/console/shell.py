@@ -3,7 +3,7 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
 from rigfw.base.text import did_you_mean
-from rigfw.console.table import ALIASES, COMMANDS
+from rigfw.console.table import ALIASES, COMMANDS, MEANT
 from rigfw.console.terminal import Terminal
 from rigfw.control.outputs import AUTO, MODES
 
@@ -51,14 +51,7 @@ def _command(term: "Terminal", line: str | None) -> "Lines":
         if words[0].lower() in ("exit", "quit"):
             yield "You may unplug the cable. The rig stays in mode %s." % mode_of(term.view)
         elif words[0]:
-            name, usage, module, _ = yield from find(words[0].lower())
-            arguments = _arguments(name, usage.split(), words[1].strip())
-            yield MORE
-            try:
-                loaded = yield from term.loader.load("console." + module)
-                yield from getattr(loaded, name)(term, *arguments)
-            finally:
-                term.loader.release("console." + module)
+            yield from call(term, words[0].lower(), words[1].strip())
         elif not greeted:
             yield "This is a pilotrig controller. Type status, or help."
     except ValueError as error:
@@ -68,11 +61,25 @@ def _command(term: "Terminal", line: str | None) -> "Lines":
         yield "Error: the flash failed (%s), and nothing was changed. See alarms." % error
 
 
+def call(term: "Terminal", word: str, rest: str) -> "Lines":
+    """Run a command with the rest of its line."""
+    name, usage, module, _ = yield from find(word)
+    arguments = _arguments(name, usage.split(), rest)
+    yield MORE
+    try:
+        loaded = yield from term.loader.load("console." + module)
+        yield from getattr(loaded, name)(term, *arguments)
+    finally:
+        term.loader.release("console." + module)
+
+
 def find(word: str) -> "Generator[bool, None, tuple[str, str, str, str]]":
     word = ALIASES.get(word, word)
     for command in COMMANDS:
         if command[0] == word:
             return command
+    if word in MEANT:
+        raise ValueError("there is no command %s. Did you mean %s?" % (word, MEANT[word]))
     hint = yield from suggest(word, [command[0] for command in COMMANDS])
     raise ValueError("there is no command " + word[:20] + (hint or "; help lists them"))
 
@@ -94,7 +101,8 @@ def _arguments(name: str, wanted: list[str], rest: str) -> list[str]:
     if not len([word for word in wanted if word[0] != "["]) <= len(given) <= len(wanted):
         raise ValueError("write it as: " + " ".join([name] + wanted))
     return [
-        word if kind in ("TEXT", "VALUE") else word.lower() for word, kind in zip(given, wanted)
+        word if kind in ("TEXT", "VALUE", "[TITLE]") else word.lower()
+        for word, kind in zip(given, wanted)
     ]
 
 
@@ -105,6 +113,8 @@ def mode_of(view: "View") -> str:
 def _prompt(view: "View") -> str:
     """It shows whatever nobody should drive away from."""
     notes = [] if view.controller.mode == AUTO else [mode_of(view)]
+    if view.controller.season.ended:
+        notes.append(view.controller.season.state)
     active = view.controller.alarms.active
     if active:
         notes.append("%d alarm%s" % (active, "s" * (active > 1)))
@@ -113,13 +123,13 @@ def _prompt(view: "View") -> str:
 
 
 def plain(text: str) -> str:
-    """Printable ASCII."""
+    """With no control characters. Units are in ASCII; people's own letters stay."""
     for sign, spelling in SPELT.items():
         text = text.replace(sign, spelling)
     data = text.encode()
     if not data or (min(data) >= 32 and max(data) < 127):
         return text
-    return "".join([c if " " <= c <= "~" else "?" for c in text])
+    return "".join([c if " " <= c <= "~" or c >= "\xa0" else "?" for c in text])
 
 
 def _rows(text: str) -> "Iterator[str]":

@@ -15,18 +15,21 @@ from rigfw.console.table import COMMANDS
 if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
 
+# The list has to fit 24 rows with its prompt, so these get no line of their own.
+RARE = ("relearn", "version", "restart", "maintenance", "modbus", "help")
 FAREWELL_US = 100_000  # for the last line to leave before the USB port goes
 FEW_RECORDS = 10  # so many can be written in one go before the watchdog bites
 DRAIN_US = 30_000_000  # the time that the scan gets to write any more
 
 
 def help(term: "Terminal", name: str = "") -> "Lines":
-    # The list has to fit 24 rows with its prompt, so it leaves out what people have no use for.
-    listed = [entry for entry in COMMANDS if entry[0] not in ("help", "modbus")]
+    listed = [entry for entry in COMMANDS if entry[0] not in RARE]
     if name:
         listed = [(yield from find(name))]
     for word, usage, _, meaning in listed:
-        yield "%-27s\t%s" % (word + " " + usage, meaning)
+        yield "%-28s\t%s" % (word + " " + usage, meaning)
+    if not name:
+        yield "Also %s; help COMMAND explains." % ", ".join(RARE[:-1])
 
 
 def version(term: "Terminal") -> "Lines":

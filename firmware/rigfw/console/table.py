@@ -13,15 +13,18 @@ COMMANDS = (
     ("totals", "", "look", "Water, batches, doses, drums and energy"),
     ("log", "[COUNT] [KIND]", "history", "The latest events: log, log 5 alarm, log sample"),
     ("mode", "[MODE]", "act", "Show the mode, or set it: auto, manual or off"),
+    ("stop", "", "act", "All outputs off until mode auto; it is mode off"),
     ("run", "OUTPUT SECONDS", "act", "In manual mode, under the interlocks; 0 stops it"),
-    ("nitrate", "[VALUE]", "tune", "This week's lab result in mg N/L: nitrate 34,6"),
-    ("refill", "[DOSER] [LITRES]", "act", "The drum is full again, or holds so many litres"),
+    ("nitrate", "[VALUE]", "lab", "This week's lab result in mg N/L: nitrate 34,6"),
+    ("refill", "[DOSER] [LITRES]", "act", "The drum is full, or: refill 800, refill +200"),
+    ("sample", "POINT [WHAT] [VALUE]", "lab", "A bottle, or a result: sample effluent no3_n 4,5"),
     ("note", "TEXT", "act", "Write a note into the journal"),
     ("get", "[KEY]", "tune", "Show settings: get cycle, get batch_l"),
     ("set", "KEY VALUE", "tune", "Change a setting: set mixing.on_min 5min"),
     ("time", "[WHEN]", "dates", "Show or set the clock: time 2026-10-22 14:30 +2"),
     ("calibrate", "[WHAT] [SECONDS]", "calibration", "A dosing pump, the batch or an analog input"),
     ("selftest", "[NAME]", "checkout", "A guided test of each switch and output, or of one"),
+    ("season", "[end|start] [TITLE]", "seasons", "Park the rig for the summer, or start anew"),
     ("relearn", "", "act", "Learn the usual fill and empty times anew"),
     ("version", "", "system", "The firmware, the board and its memory"),
     ("restart", "", "system", "Restart the controller; the batch goes on"),
@@ -33,5 +36,11 @@ COMMANDS = (
 # Other words that people try, among them those that alarms and reasons use.
 ALIASES = {
     "?": "help", "acknowledge": "ack", "alarm": "alarms", "date": "time", "reboot": "restart",
+    "halt": "stop",
+}
+# Words that are answered with a command, and not obeyed: they would start a pump, or are unclear.
+MEANT = {
+    "start": "mode auto", "resume": "mode auto", "on": "mode auto", "auto": "mode auto",
+    "manual": "mode manual", "off": "mode off", "pause": "mode off", "park": "season end",
 }
 # fmt: on

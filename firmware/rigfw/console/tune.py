@@ -2,9 +2,8 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
-from rigfw.base.text import decimal
-from rigfw.console.amounts import in_unit, millionths
-from rigfw.console.shell import SOURCE, suggest
+from rigfw.console.amounts import in_unit
+from rigfw.console.shell import SOURCE, call, suggest
 from rigfw.settings.sections import in_order, kind_of
 
 if TYPE_CHECKING:
@@ -40,9 +39,7 @@ def get(term: "Terminal", key: str = "") -> "Lines":
 
 def set(term: "Terminal", key: str, value: str) -> "Lines":
     if key == "mode" and value.lower() in ("auto", "manual", "off"):  # as the alarms word it
-        from rigfw.console.act import mode
-
-        yield from mode(term, value.lower())
+        yield from call(term, "mode", value)
         return
     found = yield from _search(key, _settings(term))
     if len(found) > 1:
@@ -51,30 +48,13 @@ def set(term: "Terminal", key: str, value: str) -> "Lines":
     if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
         value = value[1:-1]
     if setting.low < setting.high:
-        value = in_unit(value, setting.unit)
+        value = in_unit(value, setting.unit, setting.decimals)
     elif setting.to:
         value = value.lower()
     if section + "." + setting.key == "water.nitrate_mg_l":
-        yield from nitrate(term, value)
+        yield from call(term, "nitrate", value)
     else:
         yield from change(term, section, {setting.key: value})
-
-
-def nitrate(term: "Terminal", value: str = "") -> "Lines":
-    view = term.view
-    if "water" not in _settings(term):
-        raise ValueError("this rig has no [water] section, so it uses no lab nitrate")
-    was = view.settings["water"]["nitrate_mg_l"]
-    if value:
-        hundredths = (millionths(value, "mg N/L") + 5000) // 10_000
-        yield from term.orders.entering_nitrate(decimal(hundredths, 2), SOURCE)
-    now = view.settings["water"]["nitrate_mg_l"]
-    before = " (was %s)" % decimal(was, 2) if value else ""
-    yield "Nitrate is %s mg N/L%s." % (decimal(now, 2), before)
-    if now > 3 * was > 0:
-        yield "That is over three times the last. If the lab gives it as NO3, add: mg NO3/L"
-    elif 3 * now < was:
-        yield "Check the figure: it is under a third of the last, and the dose follows it."
 
 
 def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":

@@ -7,27 +7,36 @@ if TYPE_CHECKING:
 
 
 class Alarm:
+    is_fault = True
     active = False
     acknowledged = True
     changes = 0  # rises and falls that the journal has not taken yet
     wanted = True
+    shelved = False  # it stays inactive, whatever its cause does
     since_s: int | None = 0  # the uptime at which it rose; None until the rig has dated it
 
     def __init__(self, changed: "Callable[[], None]", name: str, subject: str) -> None:
-        from rigfw.control.alarm_table import ALARMS
+        from rigfw.control.alarm_table import ALARMS, FAULT
 
         self._changed = changed
         self.code = ALARMS[name][0]
         self.name = name
+        if ALARMS[name][1] != FAULT:
+            self.is_fault = False
         self.subject = subject
 
     def set(self, active: object) -> None:
-        if bool(active) != self.active:
+        if (bool(active) and not self.shelved) != self.active:
             self.active = not self.active
             self.changes += 1
-            if active:
+            if self.active:
                 self.acknowledged, self.since_s = False, None
             self._changed()
+
+    def shelve(self, shelved: bool) -> None:
+        if shelved != self.shelved:
+            self.shelved = shelved
+            self.set(self.active)
 
 
 class Alarms:
@@ -36,6 +45,7 @@ class Alarms:
         self._by_name: dict[str, dict[str, Alarm]] = {}  # and by subject
         self._recount = self.recount  # bound once, for all alarms
         self.active = 0
+        self.faults = 0  # of the active ones
         self.unacknowledged = 0
         self.ringing = False  # an active alarm has not been acknowledged: the relay is on
         self.changed = False  # for the journal, which resets it
@@ -62,7 +72,7 @@ class Alarms:
         self.recount()
 
     def recount(self) -> None:
-        self.active = self.unacknowledged = 0
+        self.active = self.faults = self.unacknowledged = 0
         self.ringing, self.changed = False, True
         words = self.words
         words[0] = words[1] = words[2] = words[3] = 0
@@ -70,6 +80,7 @@ class Alarms:
             self.unacknowledged += not alarm.acknowledged
             if alarm.active:
                 self.active += 1
+                self.faults += alarm.is_fault
                 self.ringing = self.ringing or not alarm.acknowledged
                 words[alarm.code >> 4] |= 1 << (alarm.code & 15)
 

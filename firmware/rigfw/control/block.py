@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from rigfw.control.outputs import Output
 
 # A phase's position is its code in registers and records. Add new ones at the end.
-PHASES = ("idle", "waiting", "filling", "paused", "emptying", "holding", "fault", "running")
+PHASES = (
+    "idle", "waiting", "filling", "paused", "emptying", "holding", "fault", "running", "parked",
+)  # fmt: skip
 
 
 class Block:

@@ -4,12 +4,14 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE
 from rigfw.base.jobs import MORE, imported
 from rigfw.control.alarm_table import FIRST_PROCESS_CODE
+from rigfw.control.annunciator import Annunciator
 from rigfw.control.block import PHASES, Supply
 from rigfw.control.channel import Channel
 from rigfw.control.flags import Flags
 from rigfw.control.io import Io
 from rigfw.control.liveness import ModeWatch, Standstill, StartDelay
 from rigfw.control.outputs import AUTO, MODES, ON
+from rigfw.control.season import Season
 from rigfw.settings.sections import in_order, named, own_name, section_or_defaults
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ BLOCKS = {
     "loop": "loop.Loop",
     "pacer": "pacer.Pacer",
     "phosphorus": "phosphorus.Phosphorus",
+    "sampler": "sampler.Sampler",
     "sequence": "sequence.Sequence",
     "swing": "swing.Swing",
     "timer": "timer.Timer",
@@ -54,8 +57,12 @@ class Controller:
         self.manual_ended = False  # by its time-out; the journal takes this too
         self._mode_watch = ModeWatch("mode", io, self.flags)
         self._standstill = Standstill("standstill", io, self.flags)
-        self._liveness = (self._mode_watch, self._standstill, StartDelay("starts", io, self.flags))
-        for block in self._liveness:
+        self.season = Season("season", io, self.flags)
+        self.annunciator = Annunciator("annunciator", io, self.flags)
+        starts = StartDelay("starts", io, self.flags)
+        # Every rig has these. They step after the blocks that the settings name.
+        self._built_in = (self.season, self._mode_watch, self._standstill, starts)
+        for block in self._built_in:
             self.restore("controller/" + block.name, block)
         self._watts = 0
         self._watt_ms = 0
@@ -76,11 +83,7 @@ class Controller:
         for block in self._block_list:
             wake = min(wake, block.step(dt))
         self._keep_accounts(dt)
-        if self._alarm_relay:
-            if self.alarms.ringing:
-                self._alarm_relay.ask(ON, "an alarm is active; acknowledge it or cure it")
-            else:
-                self._alarm_relay.ask(0, "no active alarm waits to be acknowledged")
+        self.annunciator.step(dt)
         ringing = self.alarms.ringing
         self.relays = self._watts = 0
         for output in self.decide_order:
@@ -172,7 +175,7 @@ class Controller:
         self.analog_outputs = [
             o for o in self.output_list if o.values["analog"] and not o.values["module"]
         ]
-        self._alarm_relay = self.outputs.get("alarm")
+        self.annunciator.configure({})
         for alarm in self.alarms.all:
             if not alarm.wanted:
                 alarm.set(False)
@@ -188,8 +191,8 @@ class Controller:
         for section in sections:
             self._connect(section.partition(".")[0], self.blocks[section], self.settings[section])
             self.blocks[section].configure(self.settings[section])
-        self._standstill.supply = self.supply
-        for block in self._liveness:
+        self._standstill.supply = self.season.supply = self.supply
+        for block in self._built_in:
             block.configure(self.settings.get("rig", {}))
             self._block_list.append(block)
         now = self._parts()
@@ -212,7 +215,7 @@ class Controller:
             self.supply = block
         if kind in DOSERS:
             self.dosers.append(block)
-        if kind in DOSERS or kind == "pacer":
+        if kind in DOSERS or kind in ("pacer", "sampler"):
             block.supply = self.supply
         if kind in ("carbon", "phosphorus"):
             block.water = section_or_defaults(self.settings, "water")
@@ -264,7 +267,7 @@ class Controller:
         state["controller"] = [self.flags.mode, self.energy_wh]
         for key, part in self._parts().items():
             state[key] = part.save()
-        for block in self._liveness:
+        for block in self._built_in:
             state["controller/" + block.name] = block.save()
         return state
 

@@ -246,7 +246,7 @@ class Cycle(batch.BatchSupply):
         return self._end_fill(0, states.FULL)
 
     def _end_fill(self, flags: int, event: str) -> str:
-        self._flags |= flags
+        self._flags |= flags | (batch.FIRST if self.estimate.depth_ms and self._floats.full else 0)
         self._book_fill(self.estimate.depth_ms if self._floats.full else None)
         self.estimate.from_low = self.estimate.depth_ms = 0
         self.empty.run_ms = self.empty.try_ms = 0
@@ -315,7 +315,7 @@ class Cycle(batch.BatchSupply):
         return self._sump_low is not None and self._sump_low.active
 
     def _watch_sump(self, dt: int) -> None:
-        if self._is_dry():
+        if self._is_dry() and not self.flags.season_ended:
             self._dry_ms += dt
             self._dry_s += self._dry_ms // 1000
             self._dry_ms %= 1000

@@ -24,9 +24,10 @@ class Doser(Block):
     """A kind of doser supplies `load_nl`."""
 
     supply: "Supply"  # the controller hands it over
-    kept: tuple[str, ...] = ("tube_out",)
+    kept: tuple[str, ...] = ("tube_out", "season_began_ml")
     tube_out = 0  # a calibration has taken its tube out of the tank
     total_ml = 0
+    season_began_ml = 0  # that total, when the season began
     credit_ul = 0  # earned and not yet given
     batch_earned_ul = 0
     batch_dosed_ul = 0
@@ -155,7 +156,9 @@ class Doser(Block):
         mode = self.values["mode"]
         if mode == "off":
             return
-        if mode == "fixed":
+        if self.flags.season_ended:
+            earned_nl = 0
+        elif mode == "fixed":
             earned_nl = self.values["fixed_ml_min"] * self.supply.taken_ms // 6
         else:
             earned_nl = self.load_nl(self.supply.taken_ml)

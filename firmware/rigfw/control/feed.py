@@ -136,7 +136,7 @@ class Feed(Supply):
         return 0
 
     def _watch_sump(self, dt: int) -> None:
-        dry = self._sump_low and self._sump_low.active
+        dry = self._sump_low and self._sump_low.active and not self.flags.season_ended
         self._dry_ms = min(self._dry_ms + dt, LONG) if dry else 0
         self._no_water.set(0 < 24 * HOUR * self._values["dry_alarm_d"] <= self._dry_ms)
 

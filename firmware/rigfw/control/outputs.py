@@ -37,6 +37,7 @@ FIRST_REST_MS = 15 * MINUTE  # after it ran too long
 RIVAL = "the other pump is running; it must stop first"
 STARTING = "the dose is being noted on flash; it starts in a moment"
 NOT_BOOKED = "its run is over"
+UNCLAIMED = "no block switches it; only a manual run does"
 
 
 class Output:
@@ -72,7 +73,7 @@ class Output:
         self.lost = ""  # why its terminal, or one that it depends on, is out of reach
         self.rival: Output | None = None  # never on together with this
         self.carrier: Output | None = None  # in automatic mode, on only together with this
-        self.ask(0, "no block switches it; only a manual run does")
+        self.ask(0, UNCLAIMED)
         self._interlocks: list[tuple[Switch, str]] = []
         if self.name != "alarm":
             self.interlock(*INTERLOCKS["*"])
@@ -98,7 +99,7 @@ class Output:
     def ask(self, level: int, why: str) -> None:
         """A block's wish, which counts in automatic mode. `why` also says what will change it."""
         self.asked = level
-        self._why = why
+        self.why = why
 
     def wait(self, ms: int, why: str) -> None:
         """Keep it off for so long in automatic mode, or until someone acknowledges."""
@@ -138,7 +139,7 @@ class Output:
     def decide(self, mode: int) -> int:
         """Set the level. Returns the ms until time alone could change it; 0 if it has changed."""
         if mode == AUTO or (self.automatic and not self.manual_ms):
-            level, reason = self.asked, self._why
+            level, reason = self.asked, self.why
         elif self.manual_ms:
             level, reason = ON, "it was started by hand; it stops by itself"
         else:

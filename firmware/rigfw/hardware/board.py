@@ -10,6 +10,7 @@ import machine
 from machine import Pin
 
 from rigfw import TYPE_CHECKING
+from rigfw.base.jobs import imported
 from rigfw.hardware.boards import BOOT_RECORD
 from rigfw.hardware.flash import FolderFlash
 from rigfw.hardware.rs485 import Rs485
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section, Settings
     from rigfw.hardware.rtc import BatteryClock
 
-    Driver = tuple[Any, ...]  # its pin, its class in `signals`, and what else it is made with
+    Driver = tuple[Any, ...]  # its pin, its module.Class here, and what else it is made with
     Uses = list[tuple[str, str, int]]  # as `boards.uses` yields them
 
 WATCHDOG_MS = 8000  # the RP2040 can count no further than 8388
@@ -54,6 +55,8 @@ class Board:
         self._drivers: dict[Driver, Any] = {}
         self._terminals: dict[str, dict[int, Any]] = {}
         self._currents: list[Any] = []
+        self._led: Any = None
+        self._led_pattern = 0
         # The clock is read before the settings are, and a rig that lost them still has its bus.
         try:
             self._wiring = wiring(self._boot_record()["board"])
@@ -126,26 +129,30 @@ class Board:
     def _wanted_drivers(self, used: "Uses") -> "dict[tuple[str, int], Driver]":
         board = self._wiring
         kinds: dict[str, Driver] = {
-            "input_pins": ("PulseCounter", PULLS[board["pull"]]),
-            "analog_in_pins": ("CurrentInput", board["full_scale_ma"]),
-            "analog_out_pins": ("AnalogOutput",),
-            "one_wire_pin": ("Thermometers",),
+            "input_pins": ("signals.PulseCounter", PULLS[board["pull"]]),
+            "analog_in_pins": ("signals.CurrentInput", board["full_scale_ma"]),
+            "analog_out_pins": ("signals.AnalogOutput",),
+            "one_wire_pin": ("signals.Thermometers",),
         }
-        return {
+        wanted = {
             (pins, terminal): (board[pins][max(0, terminal - 1)],) + kinds[pins]
             for key, pins, terminal in used
             if pins in kinds and not key.startswith("switch.")
         }
+        for pin in board["led_pin"]:
+            wanted["led_pin", 0] = (pin, "led.Led")
+        return wanted
 
     def _claim_drivers(self, wanted: "dict[tuple[str, int], Driver]") -> None:
         self._terminals = {}
         for (pins, terminal), driver in wanted.items():
             if driver not in self._drivers:
-                from rigfw.hardware import signals
-
-                self._drivers[driver] = getattr(signals, driver[1])(driver[0], *driver[2:])
+                module, _, name = driver[1].partition(".")
+                make = getattr(imported("hardware." + module), name)
+                self._drivers[driver] = make(driver[0], *driver[2:])
             self._terminals.setdefault(pins, {})[terminal] = self._drivers[driver]
         self._currents = list(self._terminals.get("analog_in_pins", {}).values())
+        self._led = self._terminals.get("led_pin", {}).get(0)
 
     def _boot_record(self) -> "Any":
         try:
@@ -189,6 +196,9 @@ class Board:
     def write_analog(self, terminal: int, level: int) -> None:
         self._terminals["analog_out_pins"][terminal].write(level)
 
+    def write_led(self, pattern: int) -> None:
+        self._led_pattern = pattern
+
     def all_off(self) -> None:
         self._closed_relays = -1
         self.write_relays(0)
@@ -227,6 +237,8 @@ class Board:
 
     def rest(self, most_ms: int) -> None:
         """It never sleeps: the chip's timed wait is known to lose wake-ups."""
+        if self._led:
+            self._led.play(self._led_pattern)
 
     def restart(self, maintenance: bool = False) -> None:
         self.all_off()

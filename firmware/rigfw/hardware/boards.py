@@ -39,6 +39,7 @@ def profile(model: str) -> "dict[str, Any]":
         "clock_pins": (2, 3),
         "one_wire_pin": (28,),
         "jumper_pin": (22,),  # to ground at power-on, for maintenance
+        "led_pin": (),
     }
     if model == "rp2350-eth-8di-8ro":
         board.update(

@@ -65,6 +65,9 @@ class Hardware(Protocol):
     def write_analog(self, terminal: int, level: int) -> None:
         """`level` is in thousandths of full scale."""
 
+    def write_led(self, pattern: int) -> None:
+        """What the status LED is to show; see `control.annunciator`. Hardware may lack this."""
+
     def all_off(self) -> None: ...
 
     def read_current_ua(self, terminal: int) -> int:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from rigfw.base.types import Job, T
 
-_SHELL = "console.table console.terminal console.shell "
+_SHELL = "console.table console.editor console.terminal console.shell "
 _LOOK = "control.alarm_table console.dates console.look "
 _TUNE = "console.amounts settings.table console.tune "
 
@@ -29,8 +29,11 @@ OVERLAYS = {
     "console.calibration": _TUNE + "console.dialog console.calibration",
     "console.checkout": _LOOK + "console.amounts console.dialog console.checkout",
     "console.dates": "console.dates",
+    "console.dialog": "console.amounts console.dialog",
     "console.history": "control.alarm_table console.dates console.history",
+    "console.lab": "console.amounts console.lab",
     "console.look": _LOOK,
+    "console.seasons": "console.dates console.seasons",
     "console.system": "console.system",
     "console.tune": _TUNE,
     "console.watching": _LOOK + "console.watching",

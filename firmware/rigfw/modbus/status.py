@@ -28,6 +28,7 @@ def status(rig: "View") -> "dict[str, Any]":
         "virtual": getattr(rig, "virtual", False),
         "mode": MODES[controller.mode],
         "phase": PHASES[controller.supply.phase],
+        "season": controller.season.state,
         "safe_mode": rig.safe_mode,
         "time": rig.clock.now(),
         "boot": rig.clock.boot,

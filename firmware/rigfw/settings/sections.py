@@ -32,6 +32,7 @@ KINDS = (
     "carbon",
     "phosphorus",
     "doser",
+    "sampler",
     "alarm",
 )
 MOST_BYTES = 12000  # of all sections together, as a document

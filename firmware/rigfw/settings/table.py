@@ -39,7 +39,7 @@ class Setting:
     choices: tuple[str, ...] = ()  # of a Choice
     to = ""  # of a Link
     drives = False
-    low = high = 0  # of a Number
+    low = high = decimals = 0  # of a Number
 
     def __init__(self, key: str, default: "Any", help: str, longest: int = 40) -> None:
         self.key = key
@@ -65,8 +65,6 @@ class Setting:
 
 
 class Number(Setting):
-    decimals = 0
-
     def __init__(
         self,
         key: str,

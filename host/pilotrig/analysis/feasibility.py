@@ -124,7 +124,7 @@ def _process(settings: Settings) -> Iterator[str]:
 
 def _idle(settings: Settings) -> Iterator[str]:
     """Outputs that no block will ever switch on."""
-    driven = {"alarm"}
+    driven = {"alarm", "healthy"}
     for section, values in settings.items():
         kind = kind_of(section)
         if section != "sequence":  # its phases say what it runs

@@ -26,6 +26,7 @@ SECTION_KB: dict[str, tuple[float, float]] = {
     "wired": (5.5, 0),  # the drivers of sensors on the board's own terminals
     "sequence": (11.0, 0),
     "phase": (0, 0.5),
+    "sampler": (1.6, 0.5),
     "alarm": (1.2, 0.5),
 }
 SHARES_CODE = {"module": "sensor", "phosphorus": "carbon", "doser": "carbon"}

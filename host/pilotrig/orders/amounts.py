@@ -5,8 +5,6 @@ import re
 from pilotrig.errors import BadInput
 from rigfw.settings.table import Number
 
-USUAL_NITRATE = 4000  # hundredths of mg N/L: up to this, no rise is surprising
-
 
 def parse_amount(text: str, like: Number, what: str) -> int:
     """In the steps of `like`. A decimal comma is taken, unless it may set off thousands."""
@@ -16,8 +14,3 @@ def parse_amount(text: str, like: Number, what: str) -> int:
         return int(like.parse(text.replace(",", ".")))
     except ValueError:
         raise BadInput(f"{what}: {like.refusal(text)}") from None
-
-
-def is_surprising(nitrate: int, before: int) -> bool:
-    """Whether a result looks like a slip of the decimal mark, or like nitrate given as NO₃."""
-    return nitrate > max(4 * before, USUAL_NITRATE) or 0 < 10 * nitrate <= before

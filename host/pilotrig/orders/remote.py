@@ -13,9 +13,10 @@ from itertools import takewhile
 from pilotrig.errors import BadInput, Failure
 from pilotrig.link.client import Client
 from pilotrig.link.line import NoAnswer, Refused
-from pilotrig.orders.amounts import is_surprising, parse_amount
+from pilotrig.orders.amounts import parse_amount
 from pilotrig.store.append import decode
 from rigfw.base.text import decimal, did_you_mean, duration
+from rigfw.console.lab import is_surprising
 from rigfw.control.outputs import AUTO, MODES
 from rigfw.journal.records import Record, number_of
 from rigfw.modbus import registers

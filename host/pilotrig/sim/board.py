@@ -37,6 +37,7 @@ class VirtualBoard:
         self.line_us: Callable[[], int] = lambda: time.perf_counter_ns() // 1000
         self.last_reset = "power"
         self.relays = 0
+        self.led = 0  # the pattern that a status LED would show
         self._analog: dict[int, int] = {}
         self._terminals: dict[str, tuple[int, int]] = {}
 
@@ -100,8 +101,11 @@ class VirtualBoard:
     def write_analog(self, terminal: int, level: int) -> None:
         self._analog[terminal] = level
 
+    def write_led(self, pattern: int) -> None:
+        self.led = pattern
+
     def all_off(self) -> None:
-        self.relays = 0
+        self.relays = self.led = 0
         self._analog.clear()
 
     def read_current_ua(self, terminal: int) -> int:

@@ -60,7 +60,8 @@ class Layout:
             problem = f"must not be more than the last tank holds ({self.full_l:g} L)"
             self.faults.append(("plant.batch_l", problem))
         self.duties: dict[str, Duty] = {}
-        self._unplumbed = {"alarm", *guards(settings).values()}
+        samplers = [settings[f"sampler.{name}"]["output"] for name in named(settings, "sampler")]
+        self._unplumbed = {"alarm", "healthy", *samplers, *guards(settings).values()}
         known_faults = set()
         for stage in [settings, *(later for _, later in rigfile.schedule)]:
             self.add_outputs(stage)

@@ -60,7 +60,7 @@ def drawing(live: Live) -> Drawing:
     outputs = status.get("outputs", {})
     for name, output in sorted(outputs.items()):
         point = f"tank{recycle_from}" if name == "recycle" else _point(settings, name, count)
-        if name != "alarm":
+        if name not in ("alarm", "healthy"):
             device = Device(name, _role(live, name), output["level"])
             parts.get(point, elsewhere).devices.append(device)
     if "recycle" in outputs and recycle_from > 1:

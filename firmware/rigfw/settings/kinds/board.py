@@ -55,7 +55,7 @@ def _check_peripherals(board: "Section") -> "Faults":
 def _check_terminals(board: "Section", settings: "Settings") -> "Faults":
     users: dict[int, str] = {}
     # Every relay pin is driven off from the start, whether or not an output names it.
-    fixed = ("relay_pins", "bus_pins", "probe_pins", "clock_pins", "jumper_pin")
+    fixed = ("relay_pins", "bus_pins", "probe_pins", "clock_pins", "jumper_pin", "led_pin")
     claims = [(pin, "board." + key) for key in fixed for pin in board[key]]
     terminals: dict[tuple[str, int], str] = {}
     for key, pins, terminal in uses(settings):
@@ -97,6 +97,7 @@ KIND = Kind(
         Pins("clock_pins", "Its SDA and SCL", 2, 2),
         Pins("one_wire_pin", "The data line of DS18B20 thermometers", 1),
         Pins("jumper_pin", "Grounded at power-on, it starts maintenance mode", 1),
+        Pins("led_pin", "A status LED, through 330 ohms to ground", 1),
     ),
     check=_check,
 )

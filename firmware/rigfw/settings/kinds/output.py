@@ -17,7 +17,7 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
 
 KIND = Kind(
     "A pump, blower or other load. The names influent, effluent and alarm carry the safety rules "
-    "and the common alarm; a dosing pump has the name of its doser.",
+    "and the common alarm, and healthy is a dialler's contact. A doser's pump has its name.",
     (
         Number("relay", 0, 0, 16, "", "The relay, closed while it is on"),
         Number("analog", 0, 0, 16, "", "The analog output that sets its speed"),

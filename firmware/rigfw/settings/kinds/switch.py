@@ -13,7 +13,8 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
 
 KIND = Kind(
     "A contact, or a threshold on a sensor. It is active while what it is named for is true. "
-    "The names low, high, high_high, sump_low, stop and frost carry the safety rules.",
+    "The names low, high, high_high, sump_low, stop and frost carry the safety rules, and ack is "
+    "a button that acknowledges the alarms.",
     (
         Number("input", 0, 0, 16, "", "The input terminal"),
         Choice("contact", ("nc", "no"), "nc opens when active, so a cut wire stops the pump"),

@@ -1,0 +1,89 @@
+"""Results from the lab and from field kits."""
+
+from rigfw import TYPE_CHECKING
+from rigfw.base.text import decimal, did_you_mean
+from rigfw.console.amounts import MILLION, millionths
+from rigfw.console.shell import SOURCE
+
+if TYPE_CHECKING:
+    from rigfw.console.dialog import Step
+    from rigfw.console.terminal import Lines, Terminal
+
+USUAL_NITRATE = 4000  # in hundredths of a mg N/L; a rise to no more than this surprises nobody
+POINTS = ("influent", "effluent", "tank")
+# parameter -> (unit, what it is given as, the least and the most that can be true)
+PARAMETERS = {
+    "no3_n": ("mg N/L", "", 0, 2000),
+    "no2_n": ("mg/L", " as N", 0, 2000),
+    "nh4_n": ("mg/L", " as N", 0, 5000),
+    "total_n": ("mg/L", " as N", 0, 5000),
+    "po4_p": ("mg/L", " as P", 0, 1000),
+    "cod": ("mg/L", "", 0, 50000),
+    "total_c": ("mg/L", " as C", 0, 20000),
+    "oxygen": ("mg/L", "", 0, 25),
+    "ph": ("", "", 1, 13),
+    "temperature": ("°C", "", -5, 60),
+}
+
+
+def is_surprising(nitrate: int, before: int) -> bool:
+    """Whether a result looks like a slip of the decimal mark, or like nitrate given as NO3."""
+    return nitrate > max(4 * before, USUAL_NITRATE) or 0 < 10 * nitrate <= before
+
+
+def nitrate(term: "Terminal", value: str = "") -> "Lines":
+    settings = term.view.settings
+    if not settings:
+        raise ValueError("the rig has no settings; send a rig file with pilotrig push")
+    if "water" not in settings:
+        raise ValueError("this rig has no [water] section, so it uses no lab nitrate")
+    was = settings["water"]["nitrate_mg_l"]
+    del settings  # a change needs the room of the old ones
+    if not value:
+        yield "Nitrate is %s mg N/L." % decimal(was, 2)
+        return
+    new = (millionths(value, "mg N/L") + 5000) // 10_000
+    if new > 3 * was > 0:
+        yield "That is over three times the last. If the lab gives it as NO3, add: mg NO3/L"
+    elif 0 <= 3 * new < was:
+        yield "Check the figure: it is under a third of the last, and the dose follows it."
+    question = "Is it %s mg N/L? The last was %s." % (decimal(new, 2), decimal(was, 2))
+    if is_surprising(new, was) and not (yield from _confirmed(term, question)):
+        yield "Nothing was changed."
+        return
+    yield from term.orders.entering_nitrate(decimal(new, 2), SOURCE)
+    yield "Nitrate is %s mg N/L (was %s)." % (decimal(new, 2), decimal(was, 2))
+
+
+def _confirmed(term: "Terminal", question: str) -> "Step[bool]":
+    try:
+        dialog = yield from term.loader.load("console.dialog")
+        answer: bool = yield from dialog.confirmed(term, question)
+        return answer
+    finally:
+        term.loader.release("console.dialog")
+
+
+def sample(term: "Terminal", point: str, parameter: str = "", value: str = "") -> "Lines":
+    if point not in POINTS:
+        raise ValueError("the points are " + ", ".join(POINTS) + did_you_mean(point, POINTS))
+    if not parameter:
+        term.orders.sample(point, SOURCE)
+        yield "Noted: a bottle from the %s. Write the date and time on it." % point
+        return
+    if parameter not in PARAMETERS:
+        known = ", ".join(sorted(PARAMETERS)) + did_you_mean(parameter, PARAMETERS)
+        raise ValueError("the parameters are " + known)
+    if not value:
+        raise ValueError("give the result too, as in: sample %s %s 4,5" % (point, parameter))
+    unit, basis, least, most = PARAMETERS[parameter]
+    limit = value[0] if value[0] in "<>" else ""
+    size = millionths(value[len(limit) :].strip(), unit)
+    if not least * MILLION <= size <= most * MILLION:
+        sound = ("%d to %d %s" % (least, most, unit)).strip()
+        raise ValueError("%s can be %s; check the figure and its unit" % (parameter, sound))
+    result = limit + decimal((size + 50) // 100, 4)
+    term.orders.sample("%s %s %s" % (point, parameter, result), SOURCE)
+    yield ("Noted: %s %s is %s %s%s" % (point, parameter, result, unit, basis)).strip() + "."
+    if (point, parameter) == ("influent", "no3_n") and "water" in term.view.settings:
+        yield "The dose stays as it is. To dose by this result, enter it with nitrate."
