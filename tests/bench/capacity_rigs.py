@@ -43,6 +43,10 @@ BRANCHES = (
             'loop.l# = { sensor = "s#", output = "far#", setpoint = 2, band = 4, fallback_pct = 0 }'
         ),
         "swing": [['swing.zone = { air = "far1", mixer = "o4", cold = "low" }']],
+        "sampler": [
+            ['sampler.a = { output = "o5", every_min = 60 }'],
+            ['sampler.b = { output = "o6", every_min = 60 }'],
+        ],
     },
     {
         "feed": [[f"feed = {{ {FLOW} }}"]],

@@ -36,8 +36,9 @@ def test_a_healthy_season_raises_no_alarm(days):
     assert not site.raised
 
 
-def test_it_leaves_an_input_and_two_relays_of_the_reference_board_free():
-    settings = unattended().file.settings
+def test_it_leaves_an_input_and_two_relays_for_the_button_the_dialler_and_a_sampler():
+    settings = dict(unattended().file.settings)
+    del settings["switch.ack"], settings["output.healthy"]
     used = [(values.get("input"), values.get("relay")) for values in settings.values()]
     assert [len(set(filter(None, terminals))) for terminals in zip(*used, strict=True)] == [7, 6]
 

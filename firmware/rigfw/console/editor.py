@@ -55,7 +55,7 @@ class LineEditor:
             echo += self._act(CONTROL_KEYS[key])
         elif key >= b"\x80":
             self._letter = key
-            echo += "" if b"\xc2" <= key <= b"\xf4" else self._end_letter()
+            echo += "" if b"\xc0" <= key <= b"\xf4" else self._end_letter()
         elif key >= b" " or key == b"\t":
             echo += self.insert(max(key, b" ").decode())
         return echo

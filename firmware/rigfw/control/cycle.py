@@ -352,6 +352,6 @@ class Cycle(batch.BatchSupply):
             estimate.risen_ms += SAVE_EVERY_MS
             fill.count(SAVE_EVERY_MS, SAVE_EVERY_MS)
         elif self._pumping and emptying:
-            estimate.drawn_ms += SAVE_EVERY_MS
+            estimate.assume_drawn(SAVE_EVERY_MS)
             empty.count(SAVE_EVERY_MS, SAVE_EVERY_MS)
         self._pumping = 0

@@ -30,9 +30,10 @@ REFILL_AGAIN_MS = 4 * DAY
 
 class LevelEstimate(Block):
     kept = ("risen_ms", "drawn_ms", "depth_ms", "below_ms", "from_low", "from_high", "far_down",
-            "_low", "_refill_in_ms", "_sensed_ml")  # fmt: skip
+            "_low", "_refill_in_ms", "_sensed_ml", "_assumed_ms")  # fmt: skip
     risen_ms = 0
     drawn_ms = 0
+    _assumed_ms = 0  # the part of that which restarts have added, and which may not have run
     depth_ms = 0  # how far below the low float this fill began, as influent time
     below_ms = 0  # how long this try has filled with the low float down
     from_low = 0  # this fill began at the low float
@@ -92,10 +93,16 @@ class LevelEstimate(Block):
     def trust_emptying(self) -> None:
         """Take it that the effluent pump has moved what it usually does."""
         fill, empty = self._fill, self._empty
-        risen_ms = (empty.usual_ms - self.drawn_ms) * fill.usual_ms // max(1, empty.usual_ms)
+        drawn_ms = self.drawn_ms - self._assumed_ms
+        risen_ms = (empty.usual_ms - drawn_ms) * fill.usual_ms // max(1, empty.usual_ms)
         self.risen_ms = max(risen_ms, -self._floor_ms())
         self.depth_ms = max(0, -self.risen_ms)
         self.below_ms = self.from_low = self.from_high = 0
+
+    def assume_drawn(self, ms: int) -> None:
+        """The effluent pump may have run so long unrecorded. That lowers only the lowest level."""
+        self.drawn_ms += ms
+        self._assumed_ms += ms
 
     def doubt_fill(self) -> None:
         """A try has failed to lift the low float, so none of its water is booked."""
@@ -120,7 +127,7 @@ class LevelEstimate(Block):
             self.risen_ms = 0
             fill.moved_a_float()
         self.risen_ms = max(0, self.risen_ms)
-        self.drawn_ms = self._empty.usual_ms
+        self.drawn_ms, self._assumed_ms = self._empty.usual_ms, 0
         self.depth_ms = max(0, min(self.depth_ms, self.below_ms - fill.share_ms(SAME_PCT)))
         self.far_down = self._sensed_ml = 0
 
@@ -128,9 +135,9 @@ class LevelEstimate(Block):
         if upper > max(0, self._upper):
             self.risen_ms = max(self.risen_ms, self._fill.usual_ms)
             if self._upper >= 0:  # or each restart would renew the pump's allowance
-                self.drawn_ms = self.from_high = 0
+                self.drawn_ms = self._assumed_ms = self.from_high = 0
         elif upper < self._upper and has_run_lately(self._empty.pump):
-            self.drawn_ms, self.from_high = 0, 1
+            self.drawn_ms, self._assumed_ms, self.from_high = 0, 0, 1
             self._empty.moved_a_float()
             self._empty.had_water()
 
