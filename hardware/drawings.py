@@ -1,82 +1,12 @@
 """The drawings. The electrical ones take every terminal from the settings and the board profile."""
 
-import re
-from itertools import pairwise
-
 import schemdraw
 import schemdraw.elements as elm
+from sheet import AIR, CARBON, GREY, INK, RED, WATER, Sheet
 
+from pilotrig.cabinet.circuits import dry_contacts, guards, motors, on_board
+from pilotrig.cabinet.parts import terminal
 from rigfw.hardware.boards import wiring
-from rigfw.settings.sections import named
-
-INK, GREY, RED = "#111111", "#5f6670", "#c01818"
-WATER, CARBON, AIR = "#1565c0", "#9a5b00", "#2e7d32"
-
-
-class Sheet:
-    """A Schemdraw drawing on which everything is placed by its coordinates."""
-
-    def __init__(self, title, x, y):
-        schemdraw.svgconfig.text = "text"
-        self.drawing = schemdraw.Drawing(canvas="svg", show=False)
-        self.drawing.config(font="sans-serif", fontsize=11, lw=1.4, bgcolor="white", margin=0.6)
-        self.text(x, y, title, "left", size=16)
-
-    def part(self, element, start, end, color=INK):
-        self.drawing.add(element.endpoints(start, end).color(color))
-
-    def wire(self, *points, color=INK, **style):
-        for start, end in pairwise(points):
-            self.part(elm.Line(**style), start, end, color)
-
-    def pipe(self, *points, color=WATER):
-        self.wire(*points[:-1], color=color, lw=2.4)
-        self.part(elm.Arrow(lw=2.4, arrowwidth=0.25, arrowlength=0.35), *points[-2:], color)
-
-    def text(self, x, y, words, align="center", color=INK, size=11):
-        for n, line in enumerate(words.split("\n")):
-            # By its baseline, since SVG viewers disagree about where a line's middle is.
-            at = x, y - 0.11 - 0.42 * n
-            style = {"align": (align, "base"), "color": color, "fontsize": size, "zorder": 4}
-            self.shape(schemdraw.SegmentText(at, line, **style))
-
-    def shape(self, segment):
-        element = elm.Element().at((0, 0)).theta(0)
-        element.segments.append(segment)
-        self.drawing.add(element)
-
-    def box(self, left, bottom, right, top, fill="white", color=INK, zorder=3):
-        corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-        self.shape(schemdraw.SegmentPoly(corners, color=color, fill=fill, zorder=zorder))
-
-    def circle(self, x, y, radius, fill="white", color=INK):
-        self.shape(schemdraw.SegmentCircle((x, y), radius, color=color, fill=fill, zorder=3))
-
-    def dot(self, x, y, color=INK):
-        self.circle(x, y, 0.07, color, color)
-
-    def contact(self, x, y, label, closed=False, color=INK):
-        """Two units long, from x."""
-        self.part(elm.Switch(nc=closed, contacts=False), (x, y), (x + 2, y), color)
-        self.text(x + 1, y - 0.42, label, color=color)
-
-    def tag(self, left, right, y, words, half_height=0.45):
-        """A box with words in its middle."""
-        self.box(left, y - half_height, right, y + half_height)
-        self.text((left + right) / 2, y + 0.21 * words.count("\n"), words)
-
-    def svg(self):
-        text = self.drawing.get_imagedata("svg").decode()
-        # The last digits of a sine differ between computers.
-        text = re.sub(r"-?\d+\.\d{3,}(e-\d+)?", lambda m: f"{round(float(m[0]), 2) + 0:g}", text)
-        box = re.search(r'viewBox="(\S+) (\S+) (\S+) (\S+)"[^>]*>', text)
-        paper = '<rect x="{}" y="{}" width="{}" height="{}" fill="white" />'.format(*box.groups())
-        return (text[: box.end()] + paper + text[box.end() :]).replace("><", ">\n<") + "\n"
-
-
-def terminals(settings, kind, key):
-    """{terminal: name} for the switches or the outputs."""
-    return dict(sorted((settings[f"{kind}.{name}"][key], name) for name in named(settings, kind)))
 
 
 class BoardSheet(Sheet):
@@ -93,10 +23,10 @@ class BoardSheet(Sheet):
 
 def controller(settings):
     board = wiring(settings["board"])
-    sheet = BoardSheet("The controller's terminals", 0, 2.6)
+    sheet = BoardSheet("The terminals of the controller, A1", 0, 2.6)
     sheet.text(0, 1.9, board["title"], "left", GREY)
     base = -1.3 * max(len(board["input_pins"]), len(board["relay_pins"]))
-    sheet.box(6.5, base - 6, 14.5, 1, "#f1f3f5", zorder=0)
+    sheet.box(6.5, base - 7.4, 14.5, 1, "#f1f3f5", zorder=0)
     _inputs(sheet, board, settings, base)
     _relays(sheet, board, settings)
     _ports(sheet, board, base)
@@ -104,7 +34,7 @@ def controller(settings):
 
 
 def _inputs(sheet, board, settings, base):
-    switches = terminals(settings, "switch", "input")
+    switches = on_board(settings, "switch", "input")
     for n, pin in enumerate(board["input_pins"], 1):
         y = 1.3 - 1.3 * n
         sheet.left(y, f"input {n}, GP{pin}")
@@ -134,7 +64,7 @@ def _pull_up(sheet, x, y):
 
 
 def _relays(sheet, board, settings):
-    outputs = terminals(settings, "output", "relay")
+    outputs = on_board(settings, "output", "relay")
     for n, pin in enumerate(board["relay_pins"], 1):
         y = 1.3 - 1.3 * n
         sheet.text(12.6, y, f"relay {n}, GP{pin}", "right")
@@ -147,8 +77,11 @@ def _relays(sheet, board, settings):
         load = f"lamp P{n}" if alarm else f"contactor Q{n}"
         if outputs[n] == "influent":
             load += ", through K" + str(settings["switch.high_high"]["input"])
+        source = "X0:+24" if alarm else "X0:RUN"
+        if listener := dry_contacts(settings).get(outputs[n]):
+            source, load = terminal(3, n, 1), f"{terminal(3, n, 2)}, to the {listener}"
         for dy, words, color in (
-            (0.25, "+24 V" if alarm else "+24 V RUN", INK if alarm else RED),
+            (0.25, source, RED if source == "X0:RUN" else INK),
             (-0.25, f"{outputs[n]}: {load}", INK),
         ):
             sheet.wire((14.5, y + dy), (15.8, y + dy), color=color)
@@ -157,8 +90,8 @@ def _relays(sheet, board, settings):
 
 def _ports(sheet, board, base):
     for y, key, port, far in (
-        (base - 0.2, "bus_pins", "host", "logger or SCADA"),
-        (base - 2.6, "probe_pins", "probe", "probes and modules"),
+        (base - 0.2, "bus_pins", "host", "X4:1-3: gateway,\nlogger or SCADA"),
+        (base - 2.6, "probe_pins", "probe", "X4:11-13: any\nprobes and modules"),
     ):
         sheet.text(
             12.6, y - 0.3, "RS-485 {} port\nTX GP{}, RX GP{}".format(port, *board[key]), "right"
@@ -171,24 +104,34 @@ def _ports(sheet, board, base):
     for n, line in enumerate((f"SDA, GP{sda}", f"SCL, GP{scl}", "3V3", "GND")):
         sheet.left(base - 2.5 - 0.5 * n, line)
         sheet.wire((4.5, base - 2.5 - 0.5 * n), (6.5, base - 2.5 - 0.5 * n))
-    sheet.tag(0.5, 4.5, base - 3.25, board["clock"].upper() + "\nbattery clock", 1.05)
+    sheet.tag(0.5, 4.5, base - 3.25, "A4: " + board["clock"].upper() + "\nbattery clock", 1.05)
     y = base - 5.2
     sheet.left(y, "5 V in")
     sheet.right(y, "USB")
     sheet.wire((4.5, y), (6.5, y), lw=2.8)
-    sheet.tag(0.5, 4.5, y, "24 V to 5 V, isolated")
+    sheet.tag(0.5, 4.5, y, "G2: 5 V, isolated")
     sheet.wire((14.5, y), (16.5, y), lw=2.8)
     sheet.tag(16.5, 21, y, "laptop: the console")
+    y -= 1.3
+    sheet.left(y, f"status LED, GP{board['led_pin'][0]}")
+    sheet.wire((3.5, y), (6.5, y))
+    sheet.tag(4.3, 5.7, y, "330 Ω", 0.22)
+    sheet.tag(0.5, 3.5, y, "P0, to GND")
+
+
+def _terminal(sheet, x, y, name, color=INK):
+    sheet.circle(x, y, 0.11, color=color)
+    sheet.text(x, y + 0.38, name, color=GREY, size=9)
 
 
 def control_circuit(settings):
-    switches = terminals(settings, "switch", "input")
-    outputs = terminals(settings, "output", "relay")
+    switches = on_board(settings, "switch", "input")
+    outputs = on_board(settings, "output", "relay")
     sheet = Sheet("The 24 V circuit, with the hard-wired stop and high-high", 0, 2.9)
-    note = "Each switch opens when its name comes true. What is red works without the controller."
+    note = "What is red works without the controller. A ring is a terminal, where a cable leaves."
     sheet.text(0, 2.2, note, "left", GREY)
-    sheet.text(0, 1.1, "+24 V, fused", "left")
-    sheet.text(16, 1.1, "0 V")
+    sheet.text(0, 1.1, "X0:+24, from F21", "left")
+    sheet.text(16, 1.1, "X0:0V")
     rows = iter(-1.5 * n for n in range(99))
 
     def rung(x, y, name, words, color=INK):
@@ -198,13 +141,19 @@ def control_circuit(settings):
         sheet.dot(16, y)
         sheet.text(16.4, y, words, "left")
 
+    def switch(y, n, color):
+        closed = settings[f"switch.{switches[n]}"]["contact"] == "nc"
+        sheet.wire((0, y), (1.4, y), color=color)
+        sheet.contact(1.4, y, f"S{n}: {switches[n]}", closed, color)
+        for x, core in ((0.9, 1), (3.9, 2)):
+            _terminal(sheet, x, y, terminal(2, n, core), color)
+
     for n, name in switches.items():
         if name != "stop":
             y, color = next(rows), RED if name == "high_high" else INK
             sheet.dot(0, y)
-            sheet.wire((0, y), (1, y), color=color)
-            sheet.contact(1, y, f"{name} float", True, color)
-            rung(3, y, f"K{n}", f"its contact goes to input {n}", color)
+            switch(y, n, color)
+            rung(3.4, y, f"K{n}", f"11-14 go to input {n}", color)
     y = next(rows)
     n = settings["output.alarm"]["relay"]
     sheet.dot(0, y)
@@ -213,70 +162,90 @@ def control_circuit(settings):
     sheet.wire((8.5, y), (13, y))
     sheet.part(elm.Lamp2(), (13, y), (15, y))
     sheet.wire((15, y), (16, y))
+    for x, core in ((12.7, 1), (15.3, 2)):
+        _terminal(sheet, x, y, terminal(3, n, core))
     sheet.dot(16, y)
     sheet.text(16.4, y, f"P{n}: alarm lamp", "left")
     top = y = next(rows)
     n = settings["switch.stop"]["input"]
     sheet.wire((0, 0.7), (0, y))
-    sheet.wire((0, y), (1, y), color=RED)
-    sheet.contact(1, y, "stop switch, latching", True, RED)
-    sheet.wire((3, y), (5, y), color=RED)
-    sheet.text(5, y + 0.4, "+24 V RUN", color=RED)
-    rung(5, y, f"K{n}", f"its contact goes to input {n}")
+    switch(y, n, RED)
+    sheet.wire((3.4, y), (5.5, y), color=RED)
+    sheet.text(5.5, y + 0.4, "X0:RUN", color=RED)
+    rung(5.5, y, f"K{n}", f"11-14 go to input {n}")
     for n, name in outputs.items():
-        if name != "alarm":
-            sheet.dot(5, y, RED)
+        if name != "alarm" and name not in dry_contacts(settings):
+            sheet.dot(5.5, y, RED)
             y, x = next(rows), 8.5
-            sheet.wire((5, y), (6.5, y), color=RED)
+            sheet.wire((5.5, y), (6.5, y), color=RED)
             sheet.contact(6.5, y, f"relay {n}")
             if name == "influent":
-                guard = f"K{settings['switch.high_high']['input']}, second contact"
+                guard = f"K{settings['switch.high_high']['input']}:21-24"
                 sheet.wire((8.5, y), (10, y))
                 sheet.contact(10, y, guard, color=RED)
                 x = 12
             rung(x, y, f"Q{n}", f"{name} contactor")
-    sheet.wire((5, top), (5, y), color=RED)
+    sheet.wire((5.5, top), (5.5, y), color=RED)
     sheet.wire((16, 0.7), (16, y))
-    sheet.text(0, y - 1.3, "Fit a suppressor across every coil.", "left", GREY)
+    _dialler(sheet, settings["output.healthy"]["relay"], y - 2)
+    sheet.text(0, y - 3.8, "Fit a suppressor across every coil.", "left", GREY)
     return sheet.svg()
 
 
-def mains(settings):
-    sheet = Sheet("Mains, as one line: a brief for the electrician", 0, 2.3)
-    sheet.text(
-        0, 1.6, "Switch line and neutral. Protective earth goes to every load.", "left", GREY
-    )
+def _dialler(sheet, n, y):
+    sheet.wire((8.5, y), (13, y))
+    sheet.contact(6.5, y, f"relay {n}")
+    sheet.wire((6.5, y), (5.5, y), (5.5, y - 0.95), (13, y - 0.95))
+    _terminal(sheet, 11, y, terminal(3, n, 2))
+    _terminal(sheet, 11, y - 0.95, terminal(3, n, 1))
+    sheet.tag(13, 16, y - 0.47, "A3: dialler", 0.8)
+    sheet.text(16.4, y - 0.3, "it calls when\nhealthy opens", "left")
+
+
+def mains(settings, cabinet):
+    sheet = Sheet("Mains, as one line", 0, 2.3)
+    note = "Line and neutral both pass each device. Protective earth goes to every load."
+    sheet.text(0, 1.6, note, "left", GREY)
+    ratings = {device.label: device.rating for device in cabinet.devices}
 
     def device(x, y, words):
         sheet.tag(x - 1.4, x + 1.4, y, words, 0.55)
 
+    def rcbo(y, label):
+        device(9, y, f"{label}: RCBO\n" + ratings[label].removesuffix(", type A"))
+
     sheet.text(0, 0, "230 V", "left")
-    sheet.wire((1.3, 0), (16.5, 0))
-    device(3.4, 0, "main switch,\nlockable")
-    device(3.4, -1.5, "surge\nprotector")
-    sheet.wire((4.8, -1.5), (5.7, -1.5))
-    device(8, 0, "RCBO\n30 mA")
-    device(14.5, 0, "24 V supply")
-    sheet.text(16.8, 0, "control and probes", "left")
+    sheet.wire((1.3, 0), (17.5, 0))
+    _terminal(sheet, 2, 0, "X1:1-3")
+    device(4.4, 0, "Q0: main\nswitch")
+    device(4.4, -1.5, "F0: surge\nprotector")
+    sheet.wire((5.8, -1.5), (6.7, -1.5))
+    rcbo(0, "F20")
+    device(17.5, 0, "G1: 24 V\nsupply")
+    sheet.text(19.3, 0, "to the fuses F21 to F24", "left")
     y = -1.5
     sheet.dot(11.2, 0)
-    sheet.wire((11.2, 0), (11.2, y), (16.5, y))
-    device(14.5, y, "heater with\nthermostat")
-    sheet.text(16.8, y, "keeps the cabinet dry", "left")
-    sheet.dot(5.7, 0)
-    sheet.wire((5.7, 0), (5.7, y))
-    for n, name in terminals(settings, "output", "relay").items():
-        if name != "alarm":
-            sheet.dot(5.7, y)
-            y -= 1.5
-            sheet.wire((5.7, y + 1.5), (5.7, y), (10.2, y))
-            device(8, y, "RCBO\n30 mA")
-            sheet.contact(10.2, y, f"Q{n}")
-            sheet.wire((12.2, y), (16.8, y))
-            device(14.5, y, "motor\nprotection")
-            sheet.circle(17.2, y, 0.42)
-            sheet.text(17.2, y, "M")
-            sheet.text(17.9, y, f"{name}, {settings['output.' + name]['watts']} W", "left")
+    sheet.wire((11.2, 0), (11.2, y), (17.5, y))
+    device(13.6, y, "B0:\nthermostat")
+    device(17.5, y, "E1: heater")
+    sheet.dot(6.7, 0)
+    sheet.wire((6.7, 0), (6.7, y))
+    for n, name in motors(settings).items():
+        sheet.dot(6.7, y)
+        y -= 1.5
+        sheet.wire((6.7, y + 1.5), (6.7, y), (11.2, y))
+        rcbo(y, f"F{n}")
+        sheet.contact(11.2, y, f"Q{n}")
+        x = 13.2
+        if guard := guards(settings).get(name):
+            sheet.contact(x, y, f"Q{settings['output.' + guard]['relay']}: {guard}")
+            x += 2
+        sheet.wire((x, y), (21, y))
+        device(17.5, y, f"B{n}: motor\nprotection")
+        _terminal(sheet, 19.9, y, f"{terminal(1, n, 1)}-{n}3")
+        sheet.circle(21.3, y, 0.45)
+        sheet.text(21.3, y, f"M{n}")
+        sheet.text(22, y, f"{name}, {settings['output.' + name]['watts']} W", "left")
     return sheet.svg()
 
 

@@ -1,14 +1,16 @@
-"""Writes the drawings, the tables and the door card from the board profiles, the drainage recipe
-and parts.csv. With --check it only compares."""
+"""Writes the drawings, the tables and the door card from the board profiles, the recipe
+drainage-unattended and parts.csv. With --check it only compares."""
 
 import csv
 import runpy
 import sys
 from pathlib import Path
 
-import door_card
 import drawings
+from plate import plate
 
+from pilotrig.cabinet import circuits, lists
+from pilotrig.cabinet.page import door_card
 from pilotrig.tables import rigfile
 from rigfw.hardware.boards import MODELS, profile, uses, wiring
 
@@ -30,6 +32,7 @@ NAMED = {
     "clock_pins": ("clock SDA", "clock SCL"),
     "one_wire_pin": ("1-Wire",),
     "jumper_pin": ("maintenance jumper",),
+    "led_pin": ("status LED",),
 }
 
 
@@ -88,8 +91,10 @@ def _cost_eur(listed):
 
 def files():
     """{name: what it should hold}."""
-    settings = rigfile.loads(rigfile.recipe_text("drainage-mbbr")).settings
-    blocks = {"parts": parts(), "terminals": drainage_terminals(settings), "profiles": profiles()}
+    settings = rigfile.loads(rigfile.recipe_text("drainage-unattended")).settings
+    cabinet = circuits.design(settings)
+    blocks = {"parts": parts(), "pins": drainage_terminals(settings), "profiles": profiles()}
+    blocks |= {name: table(*listed) for name, listed in lists.tables(cabinet).items()}
     pages = {
         page.name: DOCS["BLOCK"].sub(
             lambda found: found[1] + blocks[found[2]] + found[3], page.read_text(encoding="utf-8")
@@ -99,9 +104,10 @@ def files():
     return pages | {
         "controller.svg": drawings.controller(settings),
         "control-circuit.svg": drawings.control_circuit(settings),
-        "mains.svg": drawings.mains(settings),
+        "mains.svg": drawings.mains(settings, cabinet),
+        "plate.svg": plate(cabinet),
         "process.svg": drawings.process(settings),
-        "door-card.html": door_card.page(),
+        "door-card.html": door_card(settings),
     }
 
 

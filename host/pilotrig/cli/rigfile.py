@@ -1,11 +1,13 @@
-"""`init` and `check`: the rig file, with no rig attached."""
+"""`init`, `check` and `wiring`: the rig file, with no rig attached."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pilotrig.cli.common import File, warn
+from pilotrig.errors import require_extra
 
 app = typer.Typer()
 
@@ -41,3 +43,23 @@ def check(file: File) -> None:
     for warning in layout.warnings():
         print(f"warning: {file}: {warning}", file=sys.stderr)
     print(f"{file} is valid: {described.settings['rig']['name']}")
+
+
+@app.command()
+def wiring(
+    file: File, out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")]
+) -> None:
+    """Write the door card and the lists of terminals and wires, for printing."""
+    from pilotrig.cabinet.circuits import design
+    from pilotrig.tables import rigfile
+    from pilotrig.tables.overwriting import check_page, write_whole
+
+    settings = rigfile.load(file).settings
+    check_page(out, "wiring page")
+    require_extra("report", "jinja2")
+    from pilotrig.cabinet.page import wiring_page
+
+    write_whole(out, wiring_page(settings))
+    for warning in design(settings).warnings:
+        print(f"warning: {file}: {warning}", file=sys.stderr)
+    print(f"Wrote {out}. Open it in a browser and print it: the first page is the door card.")

@@ -17,10 +17,11 @@ _SIGNS = {
     rb"|time,hours,treated_m3,carbon_l,"
     rb"|time,point,parameter,value,unit,below_limit,text,source(,quality)?\r?\n)",
     "report": rb'<meta name="generator" content="pilotrig">',
+    "wiring page": rb'<meta name="generator" content="pilotrig wiring">',
     "transcript": rb"\A\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[-+]\d\d:\d\d ",
 }
 
-Output = Literal["export", "report", "transcript"]
+Output = Literal["export", "report", "wiring page", "transcript"]
 
 
 def check_target(path: Path, flag: str, earlier: Output | None = None) -> None:
@@ -37,8 +38,8 @@ def check_target(path: Path, flag: str, earlier: Output | None = None) -> None:
     )
 
 
-def check_page(path: Path) -> None:
-    """For the --out of a report or a comparison."""
+def check_page(path: Path, earlier: Output = "report") -> None:
+    """For the --out of a report, a comparison or the wiring."""
     if path.suffix.lower() == ".pdf":
         raise BadInput(
             f"--out writes HTML, not PDF; give --out {path.with_suffix('.html')}, "
@@ -46,7 +47,7 @@ def check_page(path: Path) -> None:
         )
     if path.exists() and not path.is_file():
         raise BadInput(f"{path} is not a file; give --out a name such as report.html")
-    check_target(path, "--out", "report")
+    check_target(path, "--out", earlier)
 
 
 def write_whole(path: Path, text: str) -> None:
