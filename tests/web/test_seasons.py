@@ -22,14 +22,16 @@ def order(rig, day, command, detail):
         ({}, [("2020", 0, None)]),
         ({0.25: "start wet"}, [("wet", 0.25, None)]),
         ({2: "start wet", 4: "start wet"}, [("2020", 0, 2), ("wet", 2, None)]),
-        ({2: "end", 3: "end", 4: "start 2020"}, [("before 2020", 0, 2.25), ("2020", 4, None)]),
-        ({0: "start A", 2: "end", 4: "start A"}, [("A", 0, 2.25), ("A-2", 4, None)]),
+        ({1: "end", 2: "end", 4: "start 2020"}, [("before 2020", 0, 3), ("2020", 4, None)]),
+        ({0: "start A", 2: "end", 4: "start A"}, [("A", 0, 3), ("A-2", 4, None)]),
+        ({0: "start A", 1: "end", 2: "start B"}, [("A", 0, 2), ("B", 2, None)]),
     ],
 )
 def test_every_season_has_a_name_of_its_own(db, orders, expected):
-    with Diary(db) as rig:
+    with Diary(db, layout="phase;choice;0;filling,parked") as rig:
         for step in range(24):
-            rig.sample(step / 4, step)
+            parked = 12 <= step <= 16  # the last tankful is done on day 3
+            rig.record(step / 4, "sample", int(parked))
             if step / 4 in orders:
                 order(rig, step / 4 + 0.1, "season", orders[step / 4])
     with open_database(db) as database:

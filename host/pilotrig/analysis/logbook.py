@@ -33,7 +33,9 @@ class Logbook:
         self._totals: dict[str, float] = {}
         self._early: dict[str, float] = {}  # what they rose before the first dated sample
         self._journal = 0
-        self._parked = False
+        self._parked = False  # at the latest sample
+        self._ended = False  # the season has, though the rig may still treat a last tankful
+        self._off_season = False  # it had ended at some moment since the latest sample
         self._time: int | None = None  # of the latest dated sample
         self._cause = ""  # what may explain a silence since then
         self._raised: dict[tuple[str, str], int | None] = {}  # the active alarms, and since when
@@ -64,15 +66,17 @@ class Logbook:
             self._cause = self._cause or "the clock was not set"
         else:
             self._advance(time, fields.get("mode") == "auto" and not self._held(fields))
-        self._parked = parked
+        self._parked, self._ended = parked, self._ended and not new_journal
+        self._off_season = self._ended
 
     def _is_parked(self, fields: Mapping[str, Any]) -> bool:
         """Work by hand during the summer does not end it."""
         return fields.get("phase") == PARKED or (self._parked and fields.get("mode") != "auto")
 
     def command(self, fields: Mapping[str, Any]) -> None:
-        """The power may be turned off before a sample has shown that the rig is parked."""
-        self._parked |= (fields["command"], fields["detail"]) == ("season", "end")
+        if fields["command"] == "season":
+            self._ended = fields["detail"] == "end"
+            self._off_season |= self._ended
 
     def _held(self, fields: Mapping[str, Any]) -> bool:
         """There is water, but a switch holds a pump of the cycle. Firmware 0.1 gives no alarm."""
@@ -92,22 +96,27 @@ class Logbook:
         history.include(time)
         if before is None:
             self._early = dict(history.undated_totals)
-        elif time > before and self._parked:
-            self._spread(before, time)
-            history.parked_s += time - before
         elif time > before:
             self._spread(before, time)
-            for day, seconds in _pieces(before, time):
-                _add(history.spanned_s, day, seconds)
-            period_min = history.setting_at("rig", "sample_min", before) or USUAL_SAMPLE_MIN
-            if time - before > MISSED_SAMPLES * 60 * period_min:
-                cause = self._cause or "no samples were recorded"
-                history.silences.append(Silence(moment(before), moment(time), cause))
-            else:
-                history.logged_s += time - before
-                faulty = any(history.alarms[key].severity == FAULT for key in self._raised)
-                history.working_s += (time - before) * (free_to_run and not faulty)
+            self._count_time(before, time, free_to_run)
         self._time, self._cause = time, ""
+
+    def _count_time(self, start: int, end: int, free_to_run: bool) -> None:
+        history = self._history
+        period_min = history.setting_at("rig", "sample_min", start) or USUAL_SAMPLE_MIN
+        silent = end - start > MISSED_SAMPLES * 60 * period_min
+        if self._parked or (silent and self._off_season):
+            history.parked_s += end - start
+            return
+        for day, seconds in _pieces(start, end):
+            _add(history.spanned_s, day, seconds)
+        if silent:
+            cause = self._cause or "no samples were recorded"
+            history.silences.append(Silence(moment(start), moment(end), cause))
+        else:
+            history.logged_s += end - start
+            faulty = any(history.alarms[key].severity == FAULT for key in self._raised)
+            history.working_s += (end - start) * (free_to_run and not faulty)
 
     def _spread(self, start: int, end: int) -> None:
         history = self._history

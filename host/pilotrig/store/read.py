@@ -184,11 +184,11 @@ def latest_time(database: Database, rig_id: int) -> int | None:
     return next((time for time in times if time is not None), None)
 
 
-def sample_time_beside(database: Database, rig_id: int, entry: Entry, after: bool) -> int | None:
-    """Of the sample before a record, or the one after it, if no restart lies between the two."""
+def time_of_sample_before(database: Database, rig_id: int, entry: Entry) -> int | None:
+    """None if a restart lies between the two."""
     boot, time = database.row(
-        f"SELECT boot, time FROM records WHERE journal_id = ? AND seq {'>' if after else '<'} ?"
-        f" AND kind = 'sample' ORDER BY seq {'' if after else 'DESC'}",
+        "SELECT boot, time FROM records WHERE journal_id = ? AND seq < ? AND kind = 'sample'"
+        " ORDER BY seq DESC",
         *(dict(_journals(database, rig_id))[entry.journal], entry.seq),
     ) or (None, None)
     return time if boot == entry.boot else None

@@ -6,10 +6,13 @@ from datetime import UTC, datetime
 from pilotrig.errors import BadInput
 from pilotrig.store import read
 from pilotrig.store.database import Database
+from pilotrig.store.incoming import DAY_S
 from pilotrig.store.rigs import Rig
 from rigfw.base.text import did_you_mean
+from rigfw.control.block import PHASES
+from rigfw.control.season import LONGEST_ENDING_MS, PARKED
 
-TRIAL_S = 86_400  # a shorter run before the first `season start` was the commissioning
+TRIAL_S = DAY_S  # a shorter run before the first `season start` was the commissioning
 
 
 @dataclass(frozen=True)
@@ -27,18 +30,36 @@ def seasons(database: Database, rig_id: int) -> list[NamedSeason]:
         if entry.fields["command"] != "season":
             continue
         order, _, name = entry.fields["detail"].partition(" ")
-        time = read.sample_time_beside(database, rig_id, entry, after=order == "end") or entry.time
+        time = (_parked_at if order == "end" else _started_at)(database, rig_id, entry)
         running = found[-1] if found and found[-1].end is None else None
         # A new controller is told the name of the running season again.
         if time is None or (order == "start" and running and running.name == name):
             continue
         if running and not running.name and order == "start" and time - running.start < TRIAL_S:
             found.pop()
-        elif running:
-            found[-1] = replace(running, end=time)
+        elif found and (running or time < (found[-1].end or 0)):
+            found[-1] = replace(found[-1], end=time)
         if order == "start":
             found.append(NamedSeason(name, time))
     return _with_own_names([each for each in found if each.end is None or each.end > each.start])
+
+
+def _started_at(database: Database, rig_id: int, order: read.Entry) -> int | None:
+    """Totals count between samples, so a season begins at the last one before its order."""
+    return read.time_of_sample_before(database, rig_id, order) or order.time
+
+
+def _parked_at(database: Database, rig_id: int, order: read.Entry) -> int | None:
+    """After `season end` the rig treats a last tankful, which belongs to the season."""
+    if order.time is None:
+        return _started_at(database, rig_id, order)
+    time = order.time
+    for sample in read.samples(database, rig_id, time, time + LONGEST_ENDING_MS // 1000 + DAY_S):
+        if sample.journal == order.journal and sample.seq > order.seq and sample.time:
+            time = sample.time
+            if sample.fields.get("phase") == PHASES[PARKED]:
+                break
+    return time
 
 
 def _with_own_names(found: list[NamedSeason]) -> list[NamedSeason]:

@@ -81,8 +81,7 @@ def _read_journals(
         elif entry.kind == "boot":
             logbook.boot()
         elif entry.kind == "command":
-            if inside:
-                logbook.command(entry.fields)
+            logbook.command(entry.fields)
         elif inside:
             history.notes.append((entry.time, entry.fields["text"]))
     logbook.close_alarms()
