@@ -6,7 +6,7 @@
         days = season.days()  # a pandas frame
         print(season.report()["n_removed_kg"])
 
-docs/python.md describes it all. Each name is loaded on first use, so importing this is quick.
+docs/reference/python.md describes it all. Each name is loaded on first use, so importing is quick.
 """
 
 from importlib import import_module

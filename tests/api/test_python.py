@@ -20,7 +20,7 @@ from tests.support.virtual import virtual_rig
 
 pandas = pytest.importorskip("pandas", reason="the extra `pandas` is not installed")
 
-MANUAL = (tools.ROOT / "docs" / "python.md").read_text("utf-8")
+MANUAL = (tools.ROOT / "docs/reference/python.md").read_text("utf-8")
 PLOTTING, ASKING, SIMULATING = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 TABLES = ("samples", "batches", "days", "events", "measurements", "loads")
 

@@ -16,7 +16,7 @@ from pilotrig.web.reading import read_history
 from tests.support.seasons import DAY, START, Diary
 from tests.support.tools import ROOT
 
-MANUAL = (ROOT / "docs" / "sql.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/reference/sql.md").read_text("utf-8")
 
 
 def ask(path, sql):

@@ -11,7 +11,7 @@ from rigfw.settings.sensing import PRESETS, QUANTITIES, WIDEST
 from tests.field.yard import settings_of
 from tests.support.tools import ROOT
 
-PAGE = (ROOT / "docs" / "sensors.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/reference/sensors.md").read_text(encoding="utf-8")
 WIRING = (ROOT / "hardware" / "wiring.md").read_text(encoding="utf-8")
 
 

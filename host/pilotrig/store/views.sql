@@ -1,4 +1,4 @@
--- The views that docs/sql.md describes. Their names and columns are promised: only add to them.
+-- The views of docs/reference/sql.md. Their names and columns are promised: only add to them.
 -- They must run in SQLite 3.26, and call nothing that a plain client lacks.
 -- `views.py` fills in each word that begins with a dollar sign.
 
