@@ -64,6 +64,12 @@ def test_cod_that_the_drain_brings_and_nothing_eats_is_not_taken_for_a_surplus(d
     assert fit_to(db).constants["carbon_demand_factor"].value == pytest.approx(before, rel=0.03)
 
 
+def test_a_result_with_a_slipped_decimal_point_is_named(db):
+    last = "time = (SELECT max(time) FROM measurements) AND point = 'effluent'"
+    change(db, f"UPDATE measurements SET value = 10 * value WHERE parameter = 'no3_n' AND {last}")
+    assert fit_to(db).notes[0].startswith("On 2020-11-26, nitrate at `effluent` was")
+
+
 @pytest.mark.parametrize(
     ("lost", "said"),
     [

@@ -18,8 +18,6 @@ def with_fit(text: str, fit: Fit) -> str:
 
 def check_target(out: Path, file: Path, text: str) -> None:
     """`out` may be the rig file itself, or an earlier fit of it: either way, nothing is lost."""
-    if not out.resolve().parent.is_dir():
-        raise BadInput(f"cannot write {out}: there is no folder {out.parent}")
     try:
         if out.is_file() and _unfitted(tomltext.read(out), out) == _unfitted(text, file):
             return

@@ -8,7 +8,7 @@ import numpy as np
 
 from pilotrig.analysis.history import moment
 from pilotrig.analysis.inflow import DAY_S
-from pilotrig.calibration.estimate import CONSTANTS, Estimate, Problem
+from pilotrig.calibration.estimate import CONSTANTS, FLOOR_MG_L, Estimate, Problem
 from pilotrig.calibration.operation import Numbers, Operation
 from pilotrig.calibration.replay import Replay
 from pilotrig.calibration.variants import layout_of
@@ -28,6 +28,7 @@ WIDEST_TOLD = 2  # high over low
 LEFT_OUT_EVERY = 4  # weeks
 USUAL_RUNS = 25, 2  # rough and close, for the progress bar
 LEAST_RESPONSE = 0.15
+STRAY_FACTOR, MOST_STRAYS = 3, 3  # how far from the model a result is named, and how many are
 WORDS = {"no3_n": "nitrate", "no2_n": "nitrite", "nh4_n": "ammonium", "cod": "filtered COD"}
 OTHERWISE = {
     "rate_factor": "run it for some weeks at a load that leaves nitrogen, with carbon to spare",
@@ -119,7 +120,7 @@ def fit(
         for name, responses in zip(CONSTANTS, problem.responses(logs), strict=True)
         if constants[name].high >= WIDEST_TOLD * constants[name].low
     }
-    notes = waters.notes + _doubts(constants, comparisons)
+    notes = waters.notes + _strays(comparisons, days) + _doubts(constants, comparisons)
     if idle := ", ".join(layout.idle_outputs()):
         notes.append(f"The model takes no notice of {idle}; say what each does in [plant.output].")
     return Fit(rig.name, rig.simulated, days, constants, untold, comparisons, notes)
@@ -178,6 +179,29 @@ def _sampling(name: str, found: Estimate, responses: Numbers, fitted: list[Measu
     if any((each.point, each.parameter) == (point, COMPARED[column]) for each in fitted):
         return text + f"More weeks of {what} would, each with the influent sampled that day."
     return text + f"Weekly samples of {what} would."
+
+
+def _strays(comparisons: list[Comparison], days: range) -> list[str]:
+    """Results that are so far from the model that a slip is likelier than a wrong constant."""
+    strays = []
+    for each in comparisons:
+        series, floor = each.measured, FLOOR_MG_L[each.measured.parameter]
+        for day, seen in zip(series.days, series.mg_l, strict=True):
+            modelled = each.modelled[day - days.start]
+            less, more = sorted((seen + floor, modelled + floor))
+            if more > STRAY_FACTOR * less and series.parameter != "no2_n":
+                strays.append(
+                    f"On {moment(day * DAY_S):%Y-%m-%d}, {WORDS[series.parameter]} at "
+                    f"`{series.point}` was {seen:.3g} mg/L, and the model has {modelled:.3g}. "
+                    "It pulls the fit: check that result, and the influent's."
+                )
+    if len(strays) <= MOST_STRAYS:
+        return strays
+    return [
+        f"{len(strays)} results are over {STRAY_FACTOR} times off the model. Look at the plots, "
+        "and check the units, that the sampling points are not swapped, and that the rig file "
+        "describes this rig."
+    ]
 
 
 def _doubts(constants: dict[str, Estimate], comparisons: list[Comparison]) -> list[str]:

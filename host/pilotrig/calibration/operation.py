@@ -41,7 +41,7 @@ class Operation:
         if len(times) < 2:
             raise BadInput(
                 f"the database has no dated samples of {history.rig}, so there is no season to "
-                "replay; collect the rig's journal with `pilotrig log`"
+                "replay; collect the rig's journal with `pilotrig log`, or widen --from and --to"
             )
         self.times = np.array(times, dtype=float)
         self._new_journal = np.diff(journals) != 0

@@ -16,6 +16,13 @@ from pilotrig.importing.options import ReadOptions
 app = typer.Typer()
 
 
+def _require_folders(*files: Path) -> None:
+    """Before the long work, and not after it."""
+    for file in files:
+        if not file.resolve().parent.is_dir():
+            raise BadInput(f"cannot write {file}: there is no folder {file.parent}")
+
+
 @app.command()
 def fit(
     file: File,
@@ -45,6 +52,7 @@ def fit(
     described, text = rigfile.load(file), tomltext.read(file)
     fitted_file.check_target(out, file, text)
     plot = plot or out.with_suffix(".html")
+    _require_folders(out, plot)
     if plot.resolve() == out.resolve():
         raise BadInput("--out names the rig file to write, such as fitted.toml; --plot the page")
     check_target(plot, "--plot", "report")
@@ -91,6 +99,7 @@ def frontier(
     check_days(days)
     if out:
         check_page(out)
+        _require_folders(out)
         require_extra("report", "jinja2", "plotly")
     usual = rigfile.recipe_text("drainage-mbbr-probes")
     described = rigfile.load(file) if file else rigfile.loads(usual)
