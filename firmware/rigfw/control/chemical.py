@@ -5,13 +5,18 @@ from rigfw.control.doser import Doser
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
+    from rigfw.control.block import Block
+    from rigfw.control.deferred import Deferred
     from rigfw.control.loop import Loop
 
 
 class Chemical(Doser):
     leader: "Loop | None"  # the controller hands it over
+    _deferred: "Deferred | None" = None
 
     def configure(self, values: "Section") -> None:
+        self._water = self.supply
+        self._defer(values["in_phase"], values["not_with"])
         super().configure(values)
         self._reading = self.io.readings.get(values["sensor"])
         self._fallback = self.io.alarms.get("dose_fallback", self.name)
@@ -20,13 +25,33 @@ class Chemical(Doser):
         need = 10**7 * values["molar_ratio"] * values["stock_g_mol"]
         self._nl_per_mg: int = need // strength if strength else 0
 
+    def _defer(self, phase: str, not_with: str) -> None:
+        if not (phase or not_with):
+            self._deferred = None
+            return
+        from rigfw.control.deferred import Deferred
+
+        rival = self.io.outputs[self.name].rival = self.io.outputs.get(not_with)
+        self.supply = self._deferred = self._deferred or Deferred("deferred", self.io, self.flags)
+        self._deferred.follow(self._water, phase, rival)
+
     def step(self, dt: int) -> int:
         self._fallback.set(self._reading and self._reading.alarm.active)
         # The loop may integrate only while its dose gets through.
-        if self.leader and self.values["mode"] == "load" and self.pump.carrier:
+        if self.leader and self.values["mode"] == "load":
             stopped = self._capped.active or self._drum_empty.active or self.pump.lost
-            self.leader.heeded |= self.pump.carrier.level > 0 and not stopped
+            self.leader.heeded |= self._water.carrier.level > 0 and not stopped
+        if self._deferred:
+            self._deferred.pass_on(self.credit_ul <= self._carry_ul)
         return super().step(dt)
+
+    def _ask(self, hindrance: str, flowing: bool) -> None:
+        super()._ask(hindrance, flowing)
+        if self._deferred and self._deferred.why_not and not (hindrance or self._booked_ms):
+            self.pump.ask(0, self._deferred.why_not)
+
+    def parts(self) -> "tuple[Block, ...]":
+        return super().parts() + ((self._deferred,) if self._deferred else ())
 
     def load_nl(self, water_ml: int) -> int:
         if self.leader:

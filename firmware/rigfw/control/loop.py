@@ -7,7 +7,7 @@ from rigfw.control.channel import Channel
 from rigfw.control.drive import Drive
 from rigfw.control.outputs import AUTO, ON
 from rigfw.control.pi import Pi
-from rigfw.control.readings import UNREAD
+from rigfw.control.readings import UNREAD, Reading
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
@@ -20,6 +20,8 @@ WAITING = "its loop waits for the first reading"
 FALLBACK = "its loop has no good reading; it follows fallback_pct until there is one"
 WANTED = "its loop calls for it; it follows the reading"
 SATISFIED = "its loop has no need of it; it follows the reading"
+LEAST_DIVISOR = 10  # in thousandths; a probe at or below 0 gives a large ratio, and no error
+MOST_RATIO = 32_000  # that is logged, in hundredths
 
 
 class Loop(Block):
@@ -40,10 +42,11 @@ class Loop(Block):
         self._pi, self._drive = Pi(), Drive()
 
     def configure(self, values: "Section") -> None:
-        for key in ("mode", "sensor", "action", "band", "min_pct", "max_pct"):
+        for key in ("mode", "sensor", "per", "action", "band", "min_pct", "max_pct"):
             self._taking_over |= self._values.get(key, values[key]) != values[key]
         self._values = values
         self._reading = self.io.readings[values["sensor"]]
+        self._per = self.io.readings.get(values["per"])
         self._every_ms: int = 1000 * self._reading.values["every_s"]
         self._pause_on = self.io.switches.get(values["pause_on"])
         if values["output"]:
@@ -53,7 +56,7 @@ class Loop(Block):
         self._fallback = self.io.alarms.get("loop_fallback", self.name)
 
     def step(self, dt: int) -> int:
-        values, reading, before = self._values, self._reading, self.level
+        values, reading, before = self._values, self._weaker_reading(), self.level
         acting = self._acting = self._is_acting()
         self._find_setpoint()
         wake, why = IDLE, ""
@@ -81,6 +84,16 @@ class Loop(Block):
         # A loop that it leads may have had its turn already.
         return wake if self.level == before else 0
 
+    def _weaker_reading(self) -> Reading:
+        per = self._per
+        return per if per and not per.good and not self._reading.alarm.active else self._reading
+
+    def _measured(self) -> int:
+        """In thousandths."""
+        if self._per:
+            return 100 * self._reading.value // (max(self._per.value, LEAST_DIVISOR) // 10)
+        return self._reading.value
+
     def _is_acting(self) -> bool:
         """Whether its output has had any effect. If not, integrating would only wind it up."""
         acting, self.heeded = self.heeded, False
@@ -96,7 +109,7 @@ class Loop(Block):
             self.setpoint += span * self.leader.level // ON
 
     def _shortfall(self) -> int:
-        error = self.setpoint - self._reading.value
+        error = self.setpoint - self._measured()
         return error if self._values["action"] == "raises" else -error
 
     def _switch(self) -> None:
@@ -123,12 +136,16 @@ class Loop(Block):
     def _given(self) -> int:
         return self.level if self._acting or not self._values["output"] else 0
 
+    def _ratio(self) -> int | None:
+        ratio = (self._measured() + 5) // 10
+        return max(0, min(ratio, MOST_RATIO)) if self._weaker_reading().good else None
+
     def channels(self) -> list[Channel]:
-        unit = self._reading.values["unit"]
+        unit = "" if self._per else self._reading.values["unit"]
         return [
             Channel(self.name + "_pct", "%", self._given, 1),
             Channel(self.name + "_setpoint", unit, lambda: (self.setpoint + 5) // 10, 2),
-        ]
+        ] + ([Channel(self.name + "_ratio", "", self._ratio, 2)] if self._per else [])
 
     def save(self) -> list[int]:
         return [self._pi.integral] + super().save()

@@ -4,7 +4,7 @@ from rigfw import TYPE_CHECKING
 from rigfw.control.block import Block
 from rigfw.control.channel import Channel
 from rigfw.control.drive import Drive
-from rigfw.control.outputs import ON
+from rigfw.control.outputs import AUTO, ON
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
@@ -30,6 +30,7 @@ class Pacer(Block):
         self._values = values
         self._drive.configure(self.io.outputs[values["output"]], values["period_s"])
         self._cut_on = self.io.switches.get(values["cut_on"])
+        self._least: int = ON * values["min_l_h"] // values["pump_l_h"]
 
     def step(self, dt: int) -> int:
         values = self._values
@@ -42,13 +43,15 @@ class Pacer(Block):
         # Flow and ratio are in hundredths and the pump in tenths, which leaves thousandths.
         inflow = getattr(self.supply, "flow_cl_h", 0)
         self._level = min(ON, inflow * ratio // values["pump_l_h"])
-        if not self._level:
+        if self._level < self._least:
+            self._level, why = self._least, "it runs at min_l_h; it follows a higher inflow"
+        elif not self._level:
             why = "it has no flow to follow; it starts with the feed"
         return self._drive.step(dt, self._level, why)
 
     def _flow_dl_h(self) -> int:
         flow: int = self._values["pump_l_h"] * self._level // ON
-        return 0 if self._drive.refused else flow
+        return flow if self.flags.mode == AUTO and not self._drive.refused else 0
 
     def channels(self) -> list[Channel]:
         return [

@@ -133,6 +133,9 @@ class Sequence(Feed):
         self._fill_ms = self._empty_ms = self._flags = 0
         self._level.all_clear()
 
+    def is_in(self, phase: str) -> bool:
+        return self._going and self._phase_name == phase
+
     def acknowledge(self) -> None:
         self._level.all_clear()
 

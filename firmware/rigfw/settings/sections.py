@@ -36,6 +36,7 @@ KINDS = (
     "alarm",
 )
 MOST_BYTES = 12000  # of all sections together, as a document
+MOST_TANKS = 8
 
 
 def kind_of(section: str) -> "Kind":

@@ -9,6 +9,8 @@ from rigfw.settings.kinds.site import MOST_TANKS
 from rigfw.settings.sections import kind_of, named, section_or_defaults
 from rigfw.settings.table import Settings
 
+WASTE = "waste"  # a doser of this name draws sludge, and doses no stock
+
 
 @dataclass(frozen=True)
 class Site:

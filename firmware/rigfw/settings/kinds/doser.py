@@ -1,5 +1,6 @@
 from rigfw import TYPE_CHECKING
 from rigfw.settings.dosing import PUMP, check_pump
+from rigfw.settings.sections import MOST_TANKS
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
@@ -11,6 +12,9 @@ BY_LOAD = ("load_mg_l", "load_g_mol", "molar_ratio", "stock_g_mol", "stock_pct")
 
 def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
     yield from check_pump(section, values, settings)
+    other = values["not_with"]
+    if other in ("influent", "effluent", "carbon", "phosphorus") or "doser." + other in settings:
+        yield section + ".not_with", "takes neither a doser nor a pump that moves the water"
     if values["led_by"] and (values["sensor"] or values["molar_ratio"]):
         yield section + ".led_by", "leaves no use for sensor and molar_ratio; give it or them"
     elif values["mode"] == "load":
@@ -22,7 +26,8 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
 
 KIND = Kind(
     "A dosing pump for any chemical, on the output of its own name. In load mode the water "
-    "earns the dose by its load and a molar ratio, or by the output of a loop.",
+    "earns the dose by its load and a molar ratio, or by the output of a loop. "
+    "One named waste draws sludge, and the report gives the sludge age by it.",
     PUMP
     + (
         Number("load_mg_l", 0, 0, 650, "mg/L", "What is to be removed, as the lab found it", 2, 5),
@@ -35,6 +40,9 @@ KIND = Kind(
         Number("stock_kg_l", 1, 0.5, 2.5, "kg/L", "The density of the stock", 2),
         Link("led_by", "loop", "A loop that sets the dose instead, as pH does for alkali"),
         Number("led_ml_m3", 0, 0, 60000, "mL/m³", "The dose when that loop gives 100 %", 0, 8),
+        Link("in_phase", "phase", "Keep the dose for this phase of the sequence"),
+        Link("not_with", "output", "An output that it never runs with; the dose waits for it"),
+        Number("tank", 0, 0, MOST_TANKS, "", "For the drawing: the tank that it works on"),
     ),
     most=4,
     drives=("*",),

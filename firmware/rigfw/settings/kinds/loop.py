@@ -13,6 +13,8 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
     name = own_name(section)
     if not (values["output"] or any(other.get("led_by") == name for other in settings.values())):
         yield section, "moves nothing; give it an output, or name it in another's led_by"
+    if values["per"] == values["sensor"]:
+        yield section + ".per", "gives a ratio that is always 1; name another sensor"
     if values["min_pct"] > values["max_pct"]:
         yield section + ".min_pct", "must not be more than max_pct"
     if values["led_by"] and not values["led_setpoint"]:
@@ -30,6 +32,7 @@ KIND = Kind(
     (
         Choice("mode", ("pi", "on_off", "fixed"), "How it controls; fixed is by hand", 0),
         Link("sensor", "sensor", "The reading", required=True),
+        Link("per", "sensor", "A second reading to divide it by, so that the loop holds a ratio"),
         Link("output", "output", "What it moves", drives=True),
         Choice("action", ("raises", "lowers"), "What more output does to the reading"),
         Number("setpoint", None, -320, 320, "", "In the sensor's unit", 2, 1),

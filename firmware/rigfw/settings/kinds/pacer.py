@@ -1,5 +1,6 @@
 from rigfw import TYPE_CHECKING
-from rigfw.settings.table import Kind, Link, Number
+from rigfw.settings.sections import MOST_TANKS
+from rigfw.settings.table import Choice, Kind, Link, Number
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section, Settings
@@ -12,6 +13,8 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
         yield section, "needs a flow to follow: add a [feed] or a [sequence] section"
     elif values["ratio"] * supply["flow_l_h"] > 100 * values["pump_l_h"]:
         yield section + ".ratio", "times flow_l_h is more than its pump_l_h; lower either"
+    if values["min_l_h"] > values["pump_l_h"]:
+        yield section + ".min_l_h", "must not be more than pump_l_h"
 
 
 KIND = Kind(
@@ -25,6 +28,10 @@ KIND = Kind(
         ),
         Link("cut_on", "switch", "A switch that cuts it back, such as one for snowmelt"),
         Number("cut_ratio", 1, 0, 10, "", "The highest ratio while that switch is active", 2, 1),
+        Number("min_l_h", 0, 0, 6500, "L/h", "Its least flow, also while nothing is fed", 1, 2),
+        Number("from_tank", 0, 0, MOST_TANKS, "", "For the drawing: its source; 0 for the last"),
+        Number("to_tank", 1, 1, MOST_TANKS, "", "For the drawing: the tank that it fills"),
+        Choice("draws", ("water", "sludge"), "For the drawing: sludge comes from a settler"),
     ),
     most=4,
     base=660,

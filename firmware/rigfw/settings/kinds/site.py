@@ -1,6 +1,5 @@
+from rigfw.settings.sections import MOST_TANKS as MOST_TANKS
 from rigfw.settings.table import Choice, Kind, Number, Setting
-
-MOST_TANKS = 8
 
 KIND = Kind(
     "What the season report needs and control does not. 0 means not known: the report then "
@@ -8,7 +7,7 @@ KIND = Kind(
     (
         Choice(
             "process",
-            ("auto", "denitrification", "nitrification", "combined", "anammox"),
+            ("auto", "denitrification", "nitrification", "combined", "anammox", "phosphorus"),
             "What the rig is for; auto tells it from the results",
         ),
         Number("carrier_m2", 0, 0, 10000000, "m2", "Carrier surface, if there is one tank", 1),
