@@ -43,6 +43,8 @@ def check(file: File) -> None:
     for warning in layout.warnings():
         print(f"warning: {file}: {warning}", file=sys.stderr)
     print(f"{file} is valid: {described.settings['rig']['name']}")
+    for condition in layout.conditions():
+        print(condition)
 
 
 @app.command()

@@ -13,15 +13,29 @@ NAMES = (
     *("nh4_n", "no2_n", "no3_n", "cod", "oxygen", "po4_p", "alkalinity", "carbonate", "temp_c"),
     *("carbon", "slow_cod"),
 )
-N2, BIOMASS = len(NAMES), len(NAMES) + 1  # made by reactions, and not carried by the water
-SUBSTRATES = (NH4, NO2, NO3, COD, O2, PO4, CARBON, SLOW_COD)  # a reaction stops when one runs out
+# In a plant with suspended sludge the list goes on. Its solids are SLOW_COD and all that follows:
+# five guilds, the accumulators' two stores, and what is dead. All count as COD, but for P and N.
+OHO, AOB, NOB, AMX, PAO, PHA, POLY_P, DEBRIS, ORGANIC_N, ORGANIC_P = range(11, 21)
+SLUDGE_NAMES = (*k.GROWTH, "pha", "polyphosphate", "debris", "organic_n", "organic_p")
+PARTS = NAMES + SLUDGE_NAMES
+GUILDS = (OHO, AOB, NOB, AMX, PAO)
+N2, BIOMASS = len(PARTS), len(PARTS) + 1  # gas and film: made by reactions, and not carried along
+# A reaction stops when one of these runs out.
+SUBSTRATES = (NH4, NO2, NO3, COD, O2, PO4, CARBON, *range(SLOW_COD, len(PARTS)))
 
 # Per gram. Oxygen demand is counted from ammonium, so oxidised nitrogen has a negative one.
-NITROGEN = {NH4: 1.0, NO2: 1.0, NO3: 1.0, N2: 1.0, BIOMASS: k.BIOMASS_N_G_G}
+CELLS = (*GUILDS, DEBRIS)
+NITROGEN = {NH4: 1.0, NO2: 1.0, NO3: 1.0, N2: 1.0, BIOMASS: k.BIOMASS_N_G_G, ORGANIC_N: 1.0}
+NITROGEN |= dict.fromkeys(CELLS, k.BIOMASS_N_G_G)
+PHOSPHORUS = {PO4: 1.0, POLY_P: 1.0, ORGANIC_P: 1.0} | dict.fromkeys(CELLS, k.SLUDGE_P_G_G)
 ORGANIC = {COD: 1.0, CARBON: 1.0, SLOW_COD: 1.0}
 OXYGEN_DEMAND = ORGANIC | {BIOMASS: 1.0, O2: -1.0, N2: -24 / 14, NO2: -48 / 14, NO3: -64 / 14}
+OXYGEN_DEMAND |= dict.fromkeys((*CELLS, PHA), 1.0)
+SOLIDS = dict.fromkeys(GUILDS, k.CELL_SOLIDS_G_G) | {PHA: k.PHA_SOLIDS_G_G}
+SOLIDS |= {SLOW_COD: k.OTHER_SOLIDS_G_G, DEBRIS: k.OTHER_SOLIDS_G_G, POLY_P: k.POLY_P_SOLIDS_G_G}
 
 LOWEST_PH, HIGHEST_PH = 4.5, 11.0
+KELVIN = 273.15
 
 
 def concentrations(water: Water) -> list[float]:
@@ -37,9 +51,14 @@ def analysed(c: list[float], name: str) -> float:
     return c[COD] + c[CARBON] if name == "cod" else c[NAMES.index(name)]
 
 
-def padded(stored: list[float]) -> list[float]:
-    """A list from a release that knew fewer parts."""
-    return stored + [0.0] * (len(NAMES) - len(stored))
+def padded(stored: list[float], length: int = len(NAMES)) -> list[float]:
+    """A list from a release, or from a plant, that had another number of parts."""
+    return (stored + [0.0] * length)[:length]
+
+
+def with_solids(c: list[float], times: float) -> list[float]:
+    """The same water, cleared or thickened."""
+    return c[:SLOW_COD] + [times * mg_l for mg_l in c[SLOW_COD:]]
 
 
 def ph(c: list[float]) -> float:
@@ -52,6 +71,17 @@ def ph(c: list[float]) -> float:
     half = (1 - charge) * k.CARBONATE_K1 / 2
     root = math.sqrt(half * half + charge * (2 - charge) * k.CARBONATE_K1 * k.CARBONATE_K2)
     return min(HIGHEST_PH, max(LOWEST_PH, -math.log10((half + root) / charge)))
+
+
+def free_ammonia_mg_l(c: list[float], at_ph: float) -> float:
+    """As N."""
+    pk = 0.09018 + 2729.92 / (c[TEMP] + KELVIN)
+    return c[NH4] / (1 + math.pow(10, pk - at_ph))
+
+
+def nitrous_acid_mg_l(c: list[float], at_ph: float) -> float:
+    """As N."""
+    return c[NO2] / (1 + math.exp(-2300 / (c[TEMP] + KELVIN)) * math.pow(10, at_ph))
 
 
 def carbon_dioxide_mmol_l(c: list[float]) -> float:
@@ -73,6 +103,8 @@ def add_chemical(c: list[float], chemical: str, mg_l: float) -> None:
         c[PO4] += mg_l
     elif chemical == "alkali":  # a hydroxide, as CaCO3
         c[ALKALINITY] += mg_l
+    elif chemical == "lime":
+        _add_lime(c, mg_l / k.LIME_MG_MMOL)
     else:
         iron_mmol_l = mg_l / k.FECL3_MG_MMOL
         most_mg_l = iron_mmol_l / k.IRON_PER_PHOSPHORUS * k.PHOSPHORUS_MG_MMOL
@@ -82,6 +114,16 @@ def add_chemical(c: list[float], chemical: str, mg_l: float) -> None:
         c[ALKALINITY] -= 3 * iron_mmol_l * k.CACO3_MG_MEQ
 
 
+def _add_lime(c: list[float], mmol_l: float) -> None:
+    """It binds as much phosphate as its calcium and the pH allow."""
+    c[ALKALINITY] += 2 * mmol_l * k.CACO3_MG_MEQ
+    soluble_mg_l = k.LIME_LEAVES_MG_L_AT_PH_9 * math.pow(10, 9 - ph(c))
+    most_mg_l = mmol_l / k.CALCIUM_PER_PHOSPHORUS * k.PHOSPHORUS_MG_MMOL
+    bound_mg_l = max(0.0, min(most_mg_l, c[PO4] - soluble_mg_l))
+    c[PO4] -= bound_mg_l
+    c[ALKALINITY] -= 2 * bound_mg_l / k.PHOSPHORUS_MG_MMOL * k.CACO3_MG_MEQ
+
+
 def content(amounts: list[float], per_gram: dict[int, float]) -> float:
-    """The nitrogen or the oxygen demand in a list of amounts."""
+    """The nitrogen, phosphorus, oxygen demand or solids in a list of amounts."""
     return sum(amounts[part] * share for part, share in per_gram.items() if part < len(amounts))

@@ -6,10 +6,11 @@ Origins:
   course    the course on nutrient removal
   Palmdale  the nitrifying pilots of Weiss et al.
   study     the cost study of side-stream anammox
+  ASM2d     the defaults of Activated Sludge Model No. 2d (Henze et al., 1999)
   chemistry molar masses and equilibria
   assumed   a usual value, which none of these sources gives
   FITTED    chosen so that the model meets the figures that it names
-Rates are per m² of carrier, with a full biofilm, at 20 °C.
+Rates are at 20 °C: per m² of carrier with a full biofilm, or per g COD of suspended cells.
 """
 
 from typing import NamedTuple
@@ -97,6 +98,59 @@ BIOMASS_N_G_G = 0.07  # per g COD; assumed
 BIOMASS_P_G_G = 0.0006  # per g COD, net; set by field's P/N of 0.000875
 AMMONIUM_FOR_GROWTH_MG_L = 0.5  # below this, heterotrophs build on oxidised nitrogen; assumed
 
+
+class Growth(NamedTuple):
+    """Of suspended cells. Each θ is per K."""
+
+    per_d: float
+    theta: float
+    decay_per_d: float
+    decay_theta: float
+
+
+# Suspended sludge. A K is the concentration, in mg/L, at which a rate is halved.
+GROWTH = {
+    "heterotrophs": Growth(6.0, 1.072, 0.4, 1.072),  # course and ASM2d
+    "ammonium_oxidisers": Growth(0.85, 1.112, 0.12, 1.067),  # course; study's 0.23 at 30 °C
+    "nitrite_oxidisers": Growth(1.11, 1.064, 0.12, 1.067),  # the same
+    "anammox": Growth(0.022, 1.095, 0.002, 1.04),  # study's doubling time at 32 °C; decay assumed
+    "accumulators": Growth(1.0, 1.041, 0.2, 1.072),  # ASM2d
+}
+AEROBIC_YIELD = 0.625  # g COD per g of the water's own COD, or of PHA; ASM2d
+ANOXIC_YIELD = 0.43  # of heterotrophs; set by course's 5 g COD for each g NO3-N
+ANOXIC_SHARE = 0.8  # of the heterotrophs' growth in air; ASM2d
+NITRITE_PREFERENCE = 10.0  # denitrifiers take it so much sooner than nitrate; assumed
+DEBRIS_SHARE = 0.1  # of dead cells, which nothing degrades; ASM2d
+SLUDGE_P_G_G = 0.02  # per g COD of cells; ASM2d
+HYDROLYSIS_PER_D, HYDROLYSIS_THETA = 3.0, 1.041  # g COD per g of heterotrophs; ASM2d
+K_HYDROLYSIS_G_G = 0.1  # slow COD per g of heterotrophs; ASM2d
+HYDROLYSIS_ANOXIC, HYDROLYSIS_ANAEROBIC = 0.6, 0.4  # shares of that in air; ASM2d
+K_FLOC_COD = 10.0  # course
+K_FLOC_OXYGEN, K_FLOC_NITRATE, K_FLOC_PHOSPHATE = 0.2, 0.5, 0.01  # ASM2d
+K_AOB_AMMONIUM, K_NOB_NITRITE = 0.7, 0.8  # study; course
+K_AOB_OXYGEN, K_NOB_OXYGEN = 0.5, 1.0  # course gives 0.5 to 1, and 0.5 to 1.5
+K_AOB_AMMONIA, K_NOB_AMMONIA = 80.0, 10.0  # free NH3-N; study gives 10 to 150, and 0.1 to 10
+# HNO2-N. Study has harm begin at 0.1 and 0.011. FITTED to its 2 to 3 days that wash out NOB.
+K_AOB_NITROUS_ACID, K_NOB_NITROUS_ACID = 0.2, 0.05
+K_FLOC_ANAMMOX, K_FLOC_ANAMMOX_OXYGEN = 0.5, 0.4  # outside the floc; assumed
+
+# The stores of the phosphate accumulators; all ASM2d. A K_..._G_G is per g COD of their cells.
+STORE_PHA_PER_D, STORE_POLY_P_PER_D, STORE_THETA = 3.0, 1.5, 1.041
+RELEASED_P_G_G = 0.4  # per g COD stored
+PHA_PER_POLY_P_G_G = 0.2
+RELEASED_ACID_MOL_MOL = 0.5  # per P
+ACCUMULATOR_ANOXIC_SHARE = 0.6
+K_STORE_COD, K_STORE_PHOSPHATE = 4.0, 0.2
+K_STORE_G_G, K_FULL_G_G, FULL_POLY_P_G_G = 0.01, 0.02, 0.34
+
+# Solids and settling
+CELL_SOLIDS_G_G, OTHER_SOLIDS_G_G = 0.9, 0.75  # dry mass per g COD; ASM2d
+PHA_SOLIDS_G_G, POLY_P_SOLIDS_G_G = 0.6, 3.23  # per g COD, and per g P; ASM2d
+ESCAPING_SHARE = 0.003  # of the solids that enter a settler; assumed, for course's 15 mg/L at most
+THICKEST_MG_L = 20_000.0  # what a hopper can hold; assumed
+INOCULUM_MG_L = 0.01  # of each of a plant's guilds in its inflow; assumed
+SEED_SHARE = 0.05  # of the working sludge and film, in a start from seed; assumed
+
 # Contact: the transport to the carriers, as a share of that in a well mixed tank
 CONTACT_RISE_MIN = 3.0  # time constant with a mixer, or with enough air; assumed
 MIXING_AIR_M_H = 10.0  # Nm³/h per m² of floor that is enough; cold. Less takes longer in proportion
@@ -113,6 +167,8 @@ BIOMASS_CARBON_MMOL_MG_COD = 0.03125  # in C5H7NO2; chemistry
 CACO3_MG_MEQ, NITROGEN_MG_MMOL, PHOSPHORUS_MG_MMOL, FECL3_MG_MMOL = 50, 14, 31, 162.2  # chemistry
 IRON_PER_PHOSPHORUS = 1.5  # mol/mol; course
 K_PRECIPITATION_MG_L = 0.1  # iron binds less as phosphate runs out; assumed
+LIME_MG_MMOL, CALCIUM_PER_PHOSPHORUS = 74.1, 5 / 3  # Ca(OH)2, and hydroxyapatite; chemistry
+LIME_LEAVES_MG_L_AT_PH_9 = 3.0  # phosphate, and a tenth of that for each unit of pH more; assumed
 WALL_W_M2_K = 2.0  # a lagged cube; assumed
 WATER_J_L_K = 4186  # chemistry
 

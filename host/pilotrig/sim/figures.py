@@ -3,12 +3,25 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pilotrig.sim.chemistry import COD, NAMES, NITROGEN, PO4, SLOW_COD, TEMP, analysed, content
+from pilotrig.sim.books import Books
+from pilotrig.sim.chemistry import (
+    COD,
+    NAMES,
+    NITROGEN,
+    PHOSPHORUS,
+    PO4,
+    SLOW_COD,
+    SOLIDS,
+    TEMP,
+    analysed,
+    content,
+)
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import DAY_MS
 
 MG_PER_KG = 1e6
 SAMPLED = (*range(COD + 1), PO4, TEMP, SLOW_COD)  # what a lab would find in the water
+UNFILTERED = {"total_n": NITROGEN, "total_p": PHOSPHORUS, "solids": SOLIDS}  # with sludge, too
 
 Tally = dict[str, float]  # sums since the start
 Figures = dict[str, Any]
@@ -23,7 +36,7 @@ def tally(plant: Plant) -> Tally:
         "bypassed_m3": totals.bypassed_l / 1000,
         "overflow_m3": totals.overflowed_l / 1000,
         "n_in_kg": (content(books.entered, NITROGEN) + books.settled_n) / MG_PER_KG,
-        "n_out_kg": content(books.left, NITROGEN) / MG_PER_KG,
+        "n_out_kg": _out_kg(books, NITROGEN),
         "cod_dosed_kg": books.dosed_cod / MG_PER_KG,
         "surplus_cod_kg": analysed(books.left, "cod") / MG_PER_KG,
         "air_nm3": books.air_nm3,
@@ -34,7 +47,36 @@ def tally(plant: Plant) -> Tally:
     for part in SAMPLED:
         sums[f"influent/{NAMES[part]}"] = analysed(books.entered, NAMES[part])
         sums[f"effluent/{NAMES[part]}"] = analysed(books.left, NAMES[part])
-    return sums | {f"dosed/{name}": litres for name, litres in totals.dosed_l.items()}
+    if plant.layout.spec.sludge:
+        sums |= _sludge_tally(books)
+    sums["dosed_carbon/l"] = 0.0
+    for name, litres in totals.dosed_l.items():
+        duty = plant.layout.duties.get(name)
+        if not duty or duty.does != "waste":
+            sums[f"dosed/{name}"] = litres
+        if name == "carbon" or (duty and "carbon" in dict(duty.stock_g_l)):
+            sums["dosed_carbon/l"] += litres
+    return sums
+
+
+def _out_kg(books: Books, per_gram: dict[int, float]) -> float:
+    """What is dissolved in the waste flow is no more removed than what is in the effluent."""
+    return (content(books.left, per_gram) + content(books.wasted[:SLOW_COD], per_gram)) / MG_PER_KG
+
+
+def _sludge_tally(books: Books) -> Tally:
+    sums = {
+        "p_in_kg": (content(books.entered, PHOSPHORUS) + books.dosed_p) / MG_PER_KG,
+        "p_out_kg": _out_kg(books, PHOSPHORUS),
+        "n_gas_kg": books.gas_n / MG_PER_KG,
+        "wasted_m3": books.wasted_l / 1000,
+        "wasted_solids_kg": content(books.wasted, SOLIDS) / MG_PER_KG,
+        "solids/kg_d": books.solids_d / MG_PER_KG,
+    }
+    for name, per_gram in UNFILTERED.items():
+        sums[f"influent/{name}"] = content(books.entered, per_gram)
+        sums[f"effluent/{name}"] = content(books.left, per_gram)
+    return sums
 
 
 def figures(first: Tally, last: Tally) -> Figures:
@@ -54,8 +96,25 @@ def figures(first: Tally, last: Tally) -> Figures:
         "no3_removed_kg": (nitrate_mg - sums["effluent/no3_n"]) / MG_PER_KG,
         "no3_removed_pct": _ratio(100 * (nitrate_mg - sums["effluent/no3_n"]), nitrate_mg),
         "cod_per_n_removed": _ratio(sums["cod_dosed_kg"], removed_kg),
-        "carbon_l": dosed_l.get("carbon", 0.0),
+        "carbon_l": sums["dosed_carbon/l"],
         "dosed_l": dosed_l,
+        **(_sludge_figures(sums) if "wasted_m3" in sums else {}),
+    }
+
+
+def _sludge_figures(sums: Tally) -> Figures:
+    found = {
+        f"{point}_{name}_mg_l": _ratio(sums[f"{point}/{name}"], sums[f"{point}/l"])
+        for point in ("influent", "effluent")
+        for name in UNFILTERED
+    }
+    removed_kg = sums["p_in_kg"] - sums["p_out_kg"]
+    lost_kg = sums["wasted_solids_kg"] + sums["effluent/solids"] / MG_PER_KG
+    return found | {
+        "p_removed_kg": removed_kg,
+        "p_removed_pct": _ratio(100 * removed_kg, sums["p_in_kg"]),
+        "sludge_kg": _ratio(sums["solids/kg_d"], sums["days"]),
+        "sludge_age_d": _ratio(sums["solids/kg_d"], lost_kg),
     }
 
 

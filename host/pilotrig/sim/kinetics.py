@@ -1,4 +1,4 @@
-"""How fast each reaction runs, from the concentrations `c` and the carriers' contact.
+"""How fast each reaction runs in a biofilm, from the concentrations `c` and the carriers' contact.
 
 A substrate crosses the still water at the film's surface, and is used up as it diffuses inwards.
 Mixing acts on the first of these steps. The substrate that reaches least deep sets the rate, so a
@@ -79,11 +79,11 @@ def hydrolysis(c: list[float], contact: float) -> float:
 
 
 def nitritation(c: list[float], contact: float) -> float:
-    return contact * min(_inner_oxygen(c), k.OXYGEN_PER_AMMONIUM * c[NH4]) * _acid_limit(c)
+    return contact * min(_inner_oxygen(c), k.OXYGEN_PER_AMMONIUM * c[NH4]) * acid_limit(ph(c))
 
 
 def outer_nitritation(c: list[float], contact: float) -> float:
-    return contact * min(c[O2], k.OXYGEN_PER_AMMONIUM * c[NH4]) * _acid_limit(c)
+    return contact * min(c[O2], k.OXYGEN_PER_AMMONIUM * c[NH4]) * acid_limit(ph(c))
 
 
 def nitratation(c: list[float], contact: float) -> float:
@@ -100,5 +100,10 @@ def _inner_oxygen(c: list[float]) -> float:
     return max(c[O2] - k.OXYGEN_OFFSET_MG_L, k.OXYGEN_BELOW_OFFSET * c[O2])
 
 
-def _acid_limit(c: list[float]) -> float:
-    return 1 / (1 + math.pow(100, k.NITRIFIER_HALF_PH - ph(c)))
+def acid_limit(at_ph: float) -> float:
+    return 1 / (1 + math.pow(100, k.NITRIFIER_HALF_PH - at_ph))
+
+
+def anammox_poisoning_per_d(c: list[float]) -> float:
+    poison = (c[NO2] / k.ANAMMOX_LOST_NITRITE_MG_L) ** 6
+    return k.ANAMMOX_POISONING_PER_D * poison / (1 + poison)

@@ -1,12 +1,13 @@
 """The plant that a rig file describes: [plant], with whatever it leaves out taken from settings."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from pilotrig.analysis.site import WASTE
 from pilotrig.sim import spec
-from pilotrig.sim.constants import CARBON_SOURCES
+from pilotrig.sim.constants import CARBON_SOURCES, SEED_SHARE
 from pilotrig.sim.faults import fault_names, guards, no_such_fault
-from pilotrig.sim.spec import DUTIES, PUMPS, Load, Vessel
+from pilotrig.sim.spec import DUTIES, PUMPS, Load, Spec, Vessel
 from pilotrig.tables.rigfile import Faults, RigFile
 from rigfw.settings.sections import named, section_or_defaults
 from rigfw.settings.table import Settings
@@ -18,7 +19,7 @@ FIELD_AIR_NM3_H = 7
 DECANTS_PER_H = 4  # strokes that a sequence's effluent pump moves
 PREMIXED_P_G_L = 0.142  # 44 mL of 75 % acid in 100 L of the carbon stock
 P_IN_ACID = 0.316
-USUAL_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568}
+USUAL_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568, "lime": 50}
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Shape:
     depth_m: float
     biomass: tuple[str, ...]
     biofilm: float
+    hopper_l: float = 0  # of a settler
+    start: dict[str, float] = field(default_factory=dict)  # where its first water is not the inflow
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,11 @@ class Duty:
     to: int = 0
     stock_g_l: tuple[tuple[str, float], ...] = ()  # by chemical
 
+    def litres(self, share: float, ms: float) -> float:
+        """What a pump moves at that share of its rate."""
+        pumped = self.rate * share * ms
+        return pumped / 60_000 / 1000 if self.does == "dose" else pumped / 3_600_000
+
 
 class Layout:
     """Sound only while `faults` is empty."""
@@ -51,7 +59,9 @@ class Layout:
         self.drainage = "cycle" in settings
         self.pumped_in, self.pumped_out = (f"output.{name}" in settings for name in PUMPS)
         vessels = self.spec.tanks or [Vessel()]
-        self.tanks = [_shape(v, n, len(vessels), settings) for n, v in enumerate(vessels, 1)]
+        self.tanks = [_shape(v, n, self.spec, settings) for n, v in enumerate(vessels, 1)]
+        self.feed_shares = self._feed_shares(vessels, settings)
+        self._check_settlers()
         self.full_l = self.tanks[-1].volume_l
         usual_batch_l = settings["cycle"]["batch_l"] if self.drainage else self.full_l / 4
         self.batch_l: float = whole.batch_l or usual_batch_l
@@ -73,6 +83,28 @@ class Layout:
             for fault in {change.inject, change.cure} - known_faults - {""}:
                 self.faults.append(("plant.change", no_such_fault(fault, sorted(known_faults))))
 
+    def _feed_shares(self, vessels: list[Vessel], settings: Settings) -> list[float]:
+        """What the tanks' own shares leave goes to the tank that the settings name."""
+        supply = settings.get("feed") or settings.get("sequence") or {"to_tank": 1}
+        shares = [vessel.feed_share or 0.0 for vessel in vessels]
+        if sum(shares) > 1 + 1e-9:
+            self.faults.append(("plant", "the tanks' feed_share must not add up to more than 1"))
+        elif supply["to_tank"] > len(vessels):
+            self.faults.append(("plant", f"there is no [plant.tank{supply['to_tank']}] to feed"))
+        else:
+            shares[supply["to_tank"] - 1] += max(0.0, 1 - sum(shares))
+        return shares
+
+    def _check_settlers(self) -> None:
+        for n, tank in enumerate(self.tanks, 1):
+            if tank.hopper_l and not self.spec.sludge:
+                problem = "a settler needs sludge to settle; add [plant.sludge]"
+            elif tank.hopper_l and self.pumped_out and n == len(self.tanks):
+                problem = "a tank that is pumped out settles while it rests; leave this out"
+            else:
+                continue
+            self.faults.append((f"plant.tank{n}.hopper_l", problem))
+
     def add_outputs(self, settings: Settings) -> None:
         """Give a duty to each output that is new. A pump that is there keeps its true rate."""
         for name in named(settings, "output"):
@@ -85,15 +117,28 @@ class Layout:
         mixed = any(d.tank == tank and d.does in ("aerate", "mix") for d in self.duties.values())
         return not mixed and not self.drainage
 
+    def wasting_level(self) -> list[str]:
+        """The waste pumps that lower the level between the floats."""
+        last = len(self.tanks) - 1
+        wasting = (name for name, d in self.duties.items() if (d.does, d.tank) == ("waste", last))
+        return list(wasting) if self.pumped_out else []
+
     def warnings(self) -> list[str]:
         source = self.spec.whole.carbon_source
-        if not CARBON_SOURCES[source].flammable:
+        if not CARBON_SOURCES[source].flammable or self.spec.whole.cabinet != "ordinary":
             return []
         return [
             f"plant.carbon_source: {source} is flammable, and the cabinet is not rated for it. "
             "Keep the drum, its pump and its vapour away from the cabinet, in an installation "
             "made for explosive atmospheres, or use glycerol, glycol or acetate"
         ]
+
+    def conditions(self) -> list[str]:
+        """What the file says of the site, and only the user can make true."""
+        source = self.spec.whole.carbon_source
+        if not CARBON_SOURCES[source].flammable or self.warnings():
+            return []
+        return [f"It takes a cabinet that is rated for {source}. The reference cabinet is not."]
 
     def idle_outputs(self) -> list[str]:
         """Those that the plant cannot guess the work of."""
@@ -109,12 +154,16 @@ class Layout:
         if name in PUMPS:
             usual = Load(l_h=self._usual_l_h(name, settings))
         elif pacer := _pacer_of(name, settings):
-            usual = Load("recycle", len(self.tanks), l_h=pacer["pump_l_h"] / 10)
+            tank = pacer["from_tank"] or len(self.tanks)
+            usual = Load("recycle", tank, pacer["to_tank"], l_h=pacer["pump_l_h"] / 10)
             if load.does not in ("", "recycle") or len(self.tanks) == 1:
                 usual = Load()
         elif "pump_ml_min" in doser:
+            tank, ml_min = doser.get("tank") or 1, doser["pump_ml_min"] / 10
             chemical = name if name in spec.CHEMICALS else ""
-            usual = Load("dose", ml_min=doser["pump_ml_min"] / 10, chemical=chemical)
+            usual = Load("dose", tank, ml_min=ml_min, chemical=chemical)
+            if load.does == "waste" or (name == WASTE and not _given(load) - {"tank", "l_h"}):
+                usual = Load("waste", tank, l_h=ml_min * 60 / 1000)
         elif load.does == "aerate" or (not load.does and name in _blowers(settings)):
             volume_l = self.tanks[min(load.tank, len(self.tanks)) - 1].volume_l
             usual = Load("aerate", nm3_h=FIELD_AIR_NM3_H * volume_l / FIELD_TANK_L)
@@ -142,10 +191,10 @@ class Layout:
             problem = f"{', '.join(sorted(spare))} means nothing here; it takes {keys}"
         elif rate is None:
             problem = f"give {rate_key}: its rate when it is fully on"
-        elif load.tank > len(self.tanks):
-            problem = f"there is no [plant.tank{load.tank}]"
-        elif load.does == "recycle" and load.to >= load.tank:
-            problem = "a recycle runs from `tank` back `to` one with a lower number"
+        elif max(load.tank, load.to) > len(self.tanks):
+            problem = f"there is no [plant.tank{max(load.tank, load.to)}]"
+        elif load.does == "recycle" and load.to == load.tank:
+            problem = "a recycle runs from `tank` `to` another, as a rule one with a lower number"
         if problem:
             self.faults.append((f"plant.output.{name}", problem))
             return Duty("", 0)
@@ -168,14 +217,23 @@ def _given(load: Load) -> set[str]:
     return {key.name for key in fields(load) if getattr(load, key.name) != key.default}
 
 
-def _shape(vessel: Vessel, number: int, count: int, settings: Settings) -> Shape:
+def _shape(vessel: Vessel, number: int, plant: Spec, settings: Settings) -> Shape:
     site = section_or_defaults(settings, "site")
     volume_l = vessel.volume_l or settings.get("cycle", {}).get("tank_l", FIELD_TANK_L)
     carrier_m2 = vessel.carrier_m2
     if carrier_m2 is None:
-        stated = site[f"tank{number}_m2"] or (site["carrier_m2"] if count == 1 else 0)
-        carrier_m2 = stated / 10 or FIELD_CARRIER_M2 * volume_l / FIELD_TANK_L
-    return Shape(volume_l, carrier_m2, vessel.depth_m, vessel.biomass, vessel.biofilm)
+        stated = site[f"tank{number}_m2"] or (site["carrier_m2"] if len(plant.tanks) < 2 else 0)
+        usual_m2 = 0 if plant.sludge else FIELD_CARRIER_M2 * volume_l / FIELD_TANK_L
+        carrier_m2 = stated / 10 or usual_m2
+    return Shape(
+        volume_l,
+        carrier_m2,
+        vessel.depth_m,
+        vessel.biomass if carrier_m2 or not plant.sludge else (),
+        vessel.biofilm * (SEED_SHARE if plant.whole.start_from == "seed" else 1),
+        vessel.hopper_l or 0,
+        plant.start | vessel.start,
+    )
 
 
 def _stock(name: str, load: Load, settings: Settings) -> tuple[tuple[str, float], ...]:

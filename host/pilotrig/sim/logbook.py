@@ -68,6 +68,9 @@ class Logbook:
         for point in ("influent", "effluent"):
             found = {name: day[f"{point}_{name}_mg_l"] for name in ANALYSED}
             organic_n = self._plant.water.organic_n if point == "influent" else 0
+            if self._plant.layout.spec.sludge:
+                organic_n = day[f"{point}_total_n_mg_l"] - sum(found[name] for name in NITROGEN)
+                found["total_p"] = day[f"{point}_total_p_mg_l"]
             self._sampled(point, found, day[f"{point}_temp_c"], organic_n)
         tanks = len(self._plant.layout.tanks)
         for point in [f"tank{n + 1}" for n in range(tanks) if tanks > 1]:

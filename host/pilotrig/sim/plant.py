@@ -12,7 +12,7 @@ from pilotrig.sim.layout import Duty, Layout
 from pilotrig.sim.probes import Sensor
 from pilotrig.sim.season import DAY_MS, NEVER, Source
 from pilotrig.sim.spec import Probe
-from pilotrig.sim.tanks import HOUR_MS, MINUTE_MS, Books, Train
+from pilotrig.sim.tanks import HOUR_MS, Books, Train
 from pilotrig.tables.rigfile import RigFile, RigFileError
 from rigfw.control.outputs import ON
 from rigfw.settings.sections import named
@@ -21,6 +21,7 @@ from rigfw.settings.table import Settings
 # Oxygen moves in minutes, so the biology takes short steps in the air and longer ones after it.
 SHORTEST_STEP_MS = 30_000
 LONGEST_STEP_MS = 480_000
+SLUDGE_STEP_MS = 60_000  # it has three times the reactions
 WATT_MS_PER_KWH = 1000 * HOUR_MS
 
 Levels = dict[str, int]
@@ -64,6 +65,7 @@ class Plant:
         self._flowed_ms = self._reacted_ms = self._change_ms = self._feedback_ms = 0
         self._reacted_in_l = self._watts = self._watt_ms = 0.0
         self._step_ms = LONGEST_STEP_MS
+        self._shortest_ms = SLUDGE_STEP_MS if layout.spec.sludge else SHORTEST_STEP_MS
         self.configure(rigfile.settings)
         self._on_change()
 
@@ -73,6 +75,7 @@ class Plant:
         self.settings = settings
         self.layout.add_outputs(settings)
         self.train.configure()
+        self._wasting_level = self.layout.wasting_level()
         self._switches = {
             name: (1 << values["input"] >> 1, values["contact"] == "no")
             for name in named(settings, "switch")
@@ -278,8 +281,9 @@ class Plant:
         stirring = [duties[name] for name in self._shares if duties[name].does in ("aerate", "mix")]
         if stirring != self._stirring:
             self._react()
-            self._stirring, self._step_ms = stirring, SHORTEST_STEP_MS
-        mark_ms = self._pipes.plan(self._pumped("influent"), self._pumped("effluent"))
+            self._stirring, self._step_ms = stirring, self._shortest_ms
+        drawn = self._pumped("effluent") + sum(map(self._pumped, self._wasting_level))
+        mark_ms = self._pipes.plan(self._pumped("influent"), drawn)
         if any((name in ran) != (name in self._shares) for name in self._feedbacks.values()):
             self._feedback_ms = self.time_ms + faults.FEEDBACK_MS
         if self._feedback_ms > self.time_ms:
@@ -326,9 +330,9 @@ class Plant:
         for name, share in self._shares.items():
             self._ran_ms[name] = self._ran_ms.get(name, 0) + share * ms
             duty = self.layout.duties[name]
-            if duty.does == "dose":
+            if duty.does in ("dose", "waste"):
                 dosed_l = self._pipes.totals.dosed_l
-                dosed_l[name] = dosed_l.get(name, 0) + duty.rate * share * ms / MINUTE_MS / 1000
+                dosed_l[name] = dosed_l.get(name, 0) + duty.litres(share, ms)
 
     def _react(self) -> None:
         """Bring the biology up to where the water is."""

@@ -6,6 +6,7 @@ from pilotrig.analysis.costs import costs
 from pilotrig.analysis.inflow import Inflow, dosed_nitrate
 from pilotrig.analysis.site import site_of
 from pilotrig.plural import counted
+from pilotrig.sim.chemistry import PHOSPHORUS
 from pilotrig.sim.figures import Figures, Season, Tally, figures, tally
 from pilotrig.sim.logbook import Logbook
 from pilotrig.sim.plant import Plant
@@ -191,5 +192,6 @@ class Simulation:
             "currency": spent.currency,
             "n_balance_error": n_error,
             "cod_balance_error": cod_error,
+            "p_balance_error": self.plant.train.balance_error(PHOSPHORUS),
             "alarms": dict(self._alarms),
         }

@@ -4,7 +4,7 @@ A default of None means that the value follows from the settings: see `layout`.
 """
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 from pilotrig.sim.constants import CARBON_SOURCES
@@ -14,7 +14,7 @@ from rigfw.settings.kinds.site import MOST_TANKS
 from rigfw.settings.sections import named
 
 BIOMASS = ("heterotrophs", "nitrifiers", "anammox")
-CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric")
+CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric", "lime")
 # What an output can do: the key that gives its rate, and its other keys.
 DUTIES = {
     "aerate": ("nm3_h", "tank"),
@@ -22,6 +22,7 @@ DUTIES = {
     "heat": ("watts", "tank"),
     "chill": ("watts", "tank"),
     "recycle": ("l_h", "tank", "to"),
+    "waste": ("l_h", "tank"),
     "dose": ("ml_min", "tank", "chemical", "stock_g_l"),
 }
 PUMPS = ("influent", "effluent")  # their names say what they do
@@ -50,6 +51,8 @@ class Whole:
     sump_swing_l: float | None = _number(None, 0.1, 1e9)
     ambient_c: float | None = _number(None, 0, 45)
     carbon_source: str = _words("glycerol", tuple(CARBON_SOURCES))
+    cabinet: str = _words("ordinary", ("ordinary", "rated_for_flammables"))
+    start_from: str = _words("working", ("working", "seed"))
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,24 @@ class Water:
     alkalinity: float = _number(150, 0, 20_000)
     ph: float = _number(7.2, 4.5, 10)
     slow_cod: float = _number(0, 0, 50_000)
+    organic_p: float = _number(0, 0, 1000)
+
+
+@dataclass(frozen=True)
+class Sludge:
+    """What is suspended at the start, in mg/L of COD; polyphosphate as P.
+
+    A guild that is not named does not live in the plant.
+    """
+
+    heterotrophs: float = _number(0, 0, 20_000)
+    ammonium_oxidisers: float = _number(0, 0, 20_000)
+    nitrite_oxidisers: float = _number(0, 0, 20_000)
+    anammox: float = _number(0, 0, 20_000)
+    accumulators: float = _number(0, 0, 20_000)
+    pha: float = _number(0, 0, 20_000)
+    polyphosphate: float = _number(0, 0, 5000)
+    debris: float = _number(0, 0, 20_000)
 
 
 @dataclass(frozen=True)
@@ -77,6 +98,9 @@ class Vessel:
     depth_m: float = _number(2, 0.1, 15)
     biomass: tuple[str, ...] = _words(("heterotrophs",), BIOMASS)
     biofilm: float = _number(1, 0, 2)
+    hopper_l: float | None = _number(None, 0.1, 1e9)
+    feed_share: float | None = _number(None, 0, 1)
+    start: dict[str, float] = field(default_factory=dict)  # keys of Water
 
 
 @dataclass(frozen=True)
@@ -117,6 +141,8 @@ class Spec:
     loads: dict[str, Load]
     probes: dict[str, Probe]
     ranges: Ranges = field(default_factory=dict)
+    sludge: dict[str, float] = field(default_factory=dict)  # the keys of Sludge that were given
+    start: dict[str, float] = field(default_factory=dict)  # and of Water, for every tank
 
 
 def read(rigfile: RigFile, found: Faults) -> Spec:
@@ -124,7 +150,7 @@ def read(rigfile: RigFile, found: Faults) -> Spec:
     table = dict(rigfile.plant)
     tanks: list[Vessel] = []
     while len(tanks) < MOST_TANKS and (name := f"tank{len(tanks) + 1}") in table:
-        tanks.append(_part(Vessel, f"plant.{name}", table.pop(name), found))
+        tanks.append(_vessel(f"plant.{name}", table.pop(name), found))
     for name in [name for name in table if name.startswith("tank") and name[4:].isdigit()]:
         found.append((f"plant.{name}", f"number the tanks from 1 with no gap, up to {MOST_TANKS}"))
         del table[name]
@@ -133,9 +159,19 @@ def read(rigfile: RigFile, found: Faults) -> Spec:
     loads = _by_name(Load, "output", table.pop("output", {}), rigfile, found)
     probes = _by_name(Probe, "sensor", table.pop("sensor", {}), rigfile, found)
     ranges = _ranges(table.pop("range", {}), found)
-    tables = "inflow", "change", "output", "sensor", "tank1", "range"
+    sludge = _checked(Sludge, "plant.sludge", table.pop("sludge", {}), found)
+    start = _checked(Water, "plant.start", table.pop("start", {}), found)
+    tables = "inflow", "change", "output", "sensor", "tank1", "range", "sludge", "start"
     whole = _checked(Whole, "plant", table, found, *tables)
-    return Spec(Whole(**whole), water, changes, tanks, loads, probes, ranges)
+    return Spec(Whole(**whole), water, changes, tanks, loads, probes, ranges, sludge, start)
+
+
+def _vessel(where: str, table: Any, found: Faults) -> Vessel:
+    if not isinstance(table, dict) or "start" not in table:
+        return _part(Vessel, where, table, found)
+    own = {key: value for key, value in table.items() if key != "start"}
+    start = _checked(Water, f"{where}.start", table["start"], found)
+    return replace(_part(Vessel, where, own, found), start=start)
 
 
 def _ranges(table: Any, found: Faults) -> Ranges:

@@ -26,13 +26,26 @@ ROWS = {
     "running_cost": ("Running cost", "{} a year", 0, True),
     "cost_per_kg_n": ("Cost per kg N removed", "{}", 2, True),
 }
+# Shown, ahead of the air, where a plant has suspended sludge.
+SLUDGE_ROWS = {
+    "p_removed_kg": ("Phosphorus removed", "kg", 3, False),
+    "p_removed_pct": ("  of that fed", "%", 1, False),
+    "effluent_po4_p_mg_l": ("Effluent phosphate-P", "mg/L", 2, False),
+    "effluent_solids_mg_l": ("Effluent solids", "mg/L", 0, False),
+    "wasted_solids_kg": ("Sludge wasted, dry", "kg", 2, True),
+    "sludge_age_d": ("Sludge age", "d", 1, False),
+}
 
 
 def table(seasons: dict[str, Figures]) -> str:
     currency = " or ".join(sorted({season["currency"] for season in seasons.values()}))
     rows = [["", "", *seasons]]
-    for key, (name, unit, decimals, optional) in ROWS.items():
-        values = [season[key] for season in seasons.values()]
+    shown = list(ROWS.items())
+    if any("sludge_age_d" in season for season in seasons.values()):
+        air = list(ROWS).index("air_nm3")
+        shown[air:air] = SLUDGE_ROWS.items()
+    for key, (name, unit, decimals, optional) in shown:
+        values = [season.get(key) for season in seasons.values()]
         if any(values) or not optional:
             cells = [_cell(season, key, decimals) for season in seasons.values()]
             rows.append([name, unit.format(currency), *cells])
@@ -51,7 +64,7 @@ def table(seasons: dict[str, Figures]) -> str:
 
 
 def _cell(season: Figures, key: str, decimals: int) -> str:
-    if season[key] is None:
+    if season.get(key) is None:
         return "-"
     ends = season.get("ranges", {}).get(key, [season[key]] * 2)
     value, low, high = (f"{number:z,.{decimals}f}" for number in (season[key], *ends))
