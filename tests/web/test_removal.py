@@ -91,14 +91,16 @@ def test_total_nitrogen_holds_the_nitrite_already(db, figures):
 
 
 def test_with_a_dead_blower_the_report_agrees_with_the_plant(db, figures, tmp_path):
+    """The rig sees it and cuts the dose. At rest and short of carbon, the film stops at nitrite."""
     file = tmp_path / "rig.toml"
-    fault = '[[plant.change]]\nday = 1\ninject = "blower:dead"\n'
-    file.write_text(recipe_text("drainage-mbbr") + fault, "utf-8")
+    fault = '[[plant.change]]\nday = 0\ninject = "blower:dead"\n'
+    file.write_text(recipe_text("drainage-unattended") + fault, "utf-8")
     plant = json.loads(pilotrig("simulate", file, "--days", 60, "--db", db, "--json").stdout)
-    report = figures()
+    report, near_kg = figures(), 0.02 * plant["n_in_kg"]  # from weekly samples
     assert plant["n_removed_kg"] < plant["no3_removed_kg"] / 2
-    for key in ("n_removed_kg", "no3_removed_kg"):  # from weekly samples
-        assert report[key] == approx(plant[key], abs=0.05 * plant["n_in_kg"])
+    assert plant["no3_removed_kg"] - plant["n_removed_kg"] > 2 * near_kg
+    for key in ("n_removed_kg", "no3_removed_kg"):
+        assert report[key] == approx(plant[key], abs=near_kg)
 
 
 def test_error_codes_count_in_no_sum_and_the_report_says_how_many(db, figures):
