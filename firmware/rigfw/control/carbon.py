@@ -83,7 +83,7 @@ class Carbon(Doser):
         return water_ml * cod // stock
 
     def usable_nl(self, earned_nl: int) -> int:
-        """Carriers that lie still take up little, and the rest would go to the stream."""
+        """Carriers that lie still make nitrite, and let much of a dose pass to the stream."""
         feedback = self.mixer.feedback if self.mixer else None
         if feedback and feedback.dead.active:
             share_pct: int = self.values["unmixed_pct"]

@@ -70,24 +70,28 @@ class Controller:
 
     def step(self, dt: int, closed: int) -> int:
         """Let `dt` ms pass and take the contacts. Returns the ms until the next step is needed."""
-        wake = IDLE
+        wake = IDLE  # a call of `min` would cost as much as most of these steps
         self.flags.again = False
         for output in self.output_list:
             output.advance(dt)
         for reading in self.reading_list:
-            wake = min(wake, reading.step(dt))
+            due = reading.step(dt)
+            wake = due if due < wake else wake
         for switch in self.switch_list:
-            wake = min(wake, switch.step(dt, closed))
+            due = switch.step(dt, closed)
+            wake = due if due < wake else wake
         for output in self._fed_back:
             wake = min(wake, output.feedback.step(dt, output.level > 0))
         for block in self._block_list:
-            wake = min(wake, block.step(dt))
+            due = block.step(dt)
+            wake = due if due < wake else wake
         self._keep_accounts(dt)
         self.annunciator.step(dt)
         ringing = self.alarms.ringing
         self.relays = self._watts = 0
         for output in self.decide_order:
-            wake = min(wake, output.decide(self.flags.mode))
+            due = output.decide(self.flags.mode)
+            wake = due if due < wake else wake
             if output.level:
                 self.relays |= output.relay_bit
                 self._watts += output.watts * output.level // ON

@@ -208,7 +208,9 @@ class Output:
         return ""
 
     def _wake(self) -> int:
-        wake = min(self.manual_ms or IDLE, self._wait_ms or IDLE)
+        wake = self._wait_ms or IDLE
+        if self.manual_ms:
+            wake = min(wake, self.manual_ms)
         if self.level:
             return min(wake, self._max_on_ms - self.on_ms) if self._max_on_ms else wake
-        return min(wake, self._min_off_ms - self.off_ms) if self.off_ms < self._min_off_ms else wake
+        return min(wake, self._min_off_ms - self.off_ms) if self.reason is RESTING else wake

@@ -46,8 +46,9 @@ class PumpWatch(PumpTimes):
             if self.flags.mode == AUTO:
                 self.count(0 if patient else dt, 0 if has_water else dt)
         wake = self._blind.advance(dt) if self._blind else IDLE
-        if self._rest_ms:
-            self._rest_ms = max(0, self._rest_ms - dt)
+        if not self._rest_ms:
+            return wake
+        self._rest_ms = max(0, self._rest_ms - dt)
         return min(wake, self._rest_ms or IDLE)
 
     def count(self, try_ms: int, blind_ms: int) -> None:

@@ -284,8 +284,9 @@ class Plant:
             self._stirring, self._step_ms = stirring, self._shortest_ms
         drawn = self._pumped("effluent") + sum(map(self._pumped, self._wasting_level))
         mark_ms = self._pipes.plan(self._pumped("influent"), drawn)
-        if any((name in ran) != (name in self._shares) for name in self._feedbacks.values()):
-            self._feedback_ms = self.time_ms + faults.FEEDBACK_MS
+        for name in self._feedbacks.values():
+            if (name in ran) != (name in self._shares):
+                self._feedback_ms = self.time_ms + faults.FEEDBACK_MS
         if self._feedback_ms > self.time_ms:
             mark_ms = min(mark_ms, self._feedback_ms - self.time_ms)
         self._change_ms = min(self.time_ms + mark_ms, self._water_until_ms, self._next_planned_ms())

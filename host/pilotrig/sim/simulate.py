@@ -14,6 +14,7 @@ from pilotrig.sim.season import DAY_MS, NEVER
 from pilotrig.store.database import Database
 from pilotrig.tables.rigfile import RigFile
 from rigfw.control.controller import Controller
+from rigfw.control.outputs import STARTING
 from rigfw.journal.records import RECORDS
 from rigfw.settings.table import Settings
 
@@ -109,7 +110,8 @@ class Simulation:
                 wake = min(wake, logbook.step(dt))
             if controller.save_wanted:
                 controller.saved()
-                wake = 0
+                if any(doser.pump.hold is STARTING for doser in controller.dosers):
+                    wake = 0  # nothing else waits for a save
             dt = 0
             if wake:
                 now = plant.time_ms
