@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pilotrig.capacity import check as capacity
 from pilotrig.capacity import heap, needs
-from pilotrig.tables import rigfile
+from pilotrig.tables import families, rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.batch import BATCH_FLAGS
@@ -112,6 +112,15 @@ def records() -> str:
     return table(("Code", "Kind", "Fields", "Meaning"), rows)
 
 
+def recipes() -> str:
+    rows = [
+        ("" if n else title, f"[`{recipe.name}`]({recipe.page})", recipe.runs)
+        for title, family in families.FAMILIES.items()
+        for n, recipe in enumerate(family)
+    ]
+    return table(("Family", "Recipe", "Runs"), rows)
+
+
 def what_fits() -> str:
     boards = {name: capacity.Board(*facts) for name, facts in needs.BOARDS.items()}
     rows = [
@@ -133,6 +142,7 @@ def verdict(board: capacity.Board, values: dict) -> str:
 
 BLOCKS: dict[str, Callable[[], str]] = {
     "settings": settings,
+    "recipes": recipes,
     "what-fits": what_fits,
     "inputs": lambda: register_table(registers.INPUTS),
     "command-registers": lambda: register_table(registers.COMMANDS),

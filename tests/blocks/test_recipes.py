@@ -8,14 +8,26 @@ import sys
 import pytest
 
 from pilotrig.tables import rigfile
+from pilotrig.tables.families import RECIPES
 from rigfw.settings.sections import named
 from tests.support import upy
 from tests.support.bench import HOUR, Bench, recipe
+from tests.support.recipes import slowly
 from tests.support.tools import ROOT, pilotrig
 from tests.support.virtual import virtual_rig, wait_for
 
 SETTINGS = {name: rigfile.loads(recipe(name)).settings for name in rigfile.recipe_names()}
-NITROGEN_PILOTS = [name for name, settings in SETTINGS.items() if "cycle" not in settings]
+PROCESS_PILOTS = [name for name, settings in SETTINGS.items() if "cycle" not in settings]
+
+
+def test_every_file_is_in_a_family_and_init_lists_them_with_drainage_in_front(tmp_path):
+    assert set(RECIPES) == {file.stem for file in ROOT.glob("host/pilotrig/recipes/*.toml")}
+    misspelt = pilotrig("init", tmp_path / "rig.toml", "--recipe", "bio-p")
+    for text in (done("init", "--help"), misspelt.stderr):
+        lines = [line.split(maxsplit=1) for line in text.splitlines()]
+        listed = [line for line in lines if line and line[0] in RECIPES]
+        assert listed == [[each.name, each.runs] for each in RECIPES.values()]
+        assert listed[0][0] == "drainage-mbbr"
 
 
 def done(*args):
@@ -24,7 +36,7 @@ def done(*args):
     return result.stdout
 
 
-@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.parametrize("name", slowly(SETTINGS))
 def test_it_runs_on_the_virtual_rig_is_logged_and_gets_a_report(name, tmp_path):
     db, page = tmp_path / "season.db", tmp_path / "report.html"
 
@@ -42,7 +54,7 @@ def test_it_runs_on_the_virtual_rig_is_logged_and_gets_a_report(name, tmp_path):
     assert SETTINGS[name]["rig"]["name"] in page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", NITROGEN_PILOTS)
+@pytest.mark.parametrize("name", slowly(PROCESS_PILOTS, "sharon-anammox", "sharon-methanol"))
 def test_micropython_controls_as_cpython_does_and_its_steps_allocate_nothing(name, tmp_path):
     settings = upy.settings_file(tmp_path, recipe(name))
     day, alarms = map(json.loads, upy.run_script("recipe.py", settings, heap="8M").splitlines())
@@ -54,7 +66,7 @@ def test_micropython_controls_as_cpython_does_and_its_steps_allocate_nothing(nam
     assert not {"service_failed", "no_settings"} & set(alarms)
 
 
-@pytest.mark.parametrize("name", NITROGEN_PILOTS)
+@pytest.mark.parametrize("name", PROCESS_PILOTS)
 def test_it_starts_with_no_alarm_and_feeds_what_it_counts(name):
     bench = Bench(recipe(name))
     bench.run(HOUR // 2)
@@ -63,9 +75,9 @@ def test_it_starts_with_no_alarm_and_feeds_what_it_counts(name):
     assert bench.plant.totals.in_l > 3
 
 
-@pytest.mark.parametrize("name", NITROGEN_PILOTS)
+@pytest.mark.parametrize("name", PROCESS_PILOTS)
 def test_its_page_lists_every_terminal_and_probe(name):
-    page = (ROOT / "docs" / "recipes" / f"{name}.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "recipes" / RECIPES[name].page).read_text(encoding="utf-8")
     for section, values in SETTINGS[name].items():
         kind, _, own = section.partition(".")
         keys = [key for key in ("relay", "analog", "input", "address") if values.get(key)]

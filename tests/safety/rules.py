@@ -72,6 +72,9 @@ class Rules:
         self.on = on
         if "cycle" in self.settings or "sequence" in self.settings:
             assert not {"influent", "effluent"} <= on, "both pumps run together"
+        for name in on & set(self.dosers):
+            other = self.dosers[name].get("not_with")
+            assert other not in on, f"{name} runs with {other}"
         if self.mode == AUTO and "cycle" in self.settings:
             assert "effluent" in on or not on & set(self.dosers), "dosing while not emptying"
 

@@ -18,6 +18,7 @@ from hypothesis.stateful import (
 from pilotrig.tables.rigfile import recipe_names
 from tests.safety.mishaps import Mishaps
 from tests.support.bench import DAY, HOUR, MINUTE, SECOND
+from tests.support.recipes import slowly
 
 index = st.integers(0, 999)
 
@@ -115,7 +116,7 @@ def explore(name, examples, derandomize):
     run_state_machine_as_test(machine_for(name), settings=options)
 
 
-@pytest.mark.parametrize("name", recipe_names())
+@pytest.mark.parametrize("name", slowly(recipe_names(), "sharon-methanol", "bio-p-sbr"))
 def test_every_rule_holds_whatever_happens(name):
     explore(name, 120 if name == "drainage-mbbr" else 6, derandomize=True)
 

@@ -8,15 +8,17 @@ import typer
 
 from pilotrig.cli.common import File, warn
 from pilotrig.errors import require_extra
+from pilotrig.tables import families
 
 app = typer.Typer()
 
 
-@app.command()
+# A paragraph that begins with \b keeps its lines.
+@app.command(epilog="\b\n" + families.listing().replace("\n\n", "\n\n\b\n"))
 def init(
     file: File,
     recipe: Annotated[
-        str, typer.Option(metavar="NAME", help="The kind of pilot; a wrong name lists them all.")
+        str, typer.Option(metavar="NAME", help="The kind of pilot: one of those below.")
     ] = "drainage-mbbr",
 ) -> None:
     """Write a commented rig file."""

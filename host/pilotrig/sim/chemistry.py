@@ -103,6 +103,8 @@ def add_chemical(c: list[float], chemical: str, mg_l: float) -> None:
         c[PO4] += mg_l
     elif chemical == "alkali":  # a hydroxide, as CaCO3
         c[ALKALINITY] += mg_l
+    elif chemical == "acid":  # a strong one, as CaCO3
+        c[ALKALINITY] -= mg_l
     elif chemical == "lime":
         _add_lime(c, mg_l / k.LIME_MG_MMOL)
     else:

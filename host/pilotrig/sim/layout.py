@@ -19,7 +19,8 @@ FIELD_AIR_NM3_H = 7
 DECANTS_PER_H = 4  # strokes that a sequence's effluent pump moves
 PREMIXED_P_G_L = 0.142  # 44 mL of 75 % acid in 100 L of the carbon stock
 P_IN_ACID = 0.316
-USUAL_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568, "lime": 50}
+USUAL_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568}
+USUAL_STOCK_G_L |= {"lime": 50, "acid": 50}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from rigfw.settings.kinds.site import MOST_TANKS
 from rigfw.settings.sections import named
 
 BIOMASS = ("heterotrophs", "nitrifiers", "anammox")
-CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric", "lime")
+CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric", "lime", "acid")
 # What an output can do: the key that gives its rate, and its other keys.
 DUTIES = {
     "aerate": ("nm3_h", "tank"),

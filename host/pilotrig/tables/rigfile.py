@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pilotrig.errors import BadInput
-from pilotrig.tables import tomltext
+from pilotrig.tables import families, tomltext
 from rigfw.base.text import did_you_mean
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError, validate
@@ -183,15 +183,14 @@ def _with_floats(value: Any) -> Any:
 
 
 def recipe_names() -> list[str]:
-    files = (resources.files("pilotrig") / "recipes").iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
+    return list(families.RECIPES)
 
 
 def recipe_text(name: str) -> str:
     names = recipe_names()
     if name not in names:
         hint = did_you_mean(name, names) or "."
-        raise BadInput(f"there is no recipe {name}{hint} The recipes are {', '.join(names)}")
+        raise BadInput(f"there is no recipe {name}{hint} The recipes are:\n\n{families.listing()}")
     return (resources.files("pilotrig") / "recipes" / f"{name}.toml").read_text("utf-8")
 
 
