@@ -259,7 +259,7 @@ def process(settings):
 
     def pump(x, y, name, dx, dy, align="center"):
         sheet.circle(x, y, 0.4)
-        sheet.text(x, y, f"Q{settings['output.' + name]['relay']}")
+        sheet.text(x, y, f"M{settings['output.' + name]['relay']}")
         sheet.text(x + dx, y + dy, name, align)
 
     def float_switch(x, y, name):

@@ -21,5 +21,5 @@ def require_extra(extra: str, *modules: str) -> None:
         if importlib.util.find_spec(module) is None:
             raise Failure(
                 f"this needs the package {module}, which is not installed. "
-                f"In the pilotrig source folder, run: pip install '.[{extra}]'"
+                f'To add it, run: pip install "pilotrig[{extra}]"'
             )

@@ -48,7 +48,7 @@ def test_without_pandas_the_report_works_and_a_frame_names_the_extra(untidy_db):
         f"season = pilotrig.open_database({str(untidy_db)!r}, 'south')\n"
         "print(season.report()['treated_m3']); season.days()"
     )
-    assert said.startswith("3.0") and "pip install '.[pandas]'" in said
+    assert said.startswith("3.0") and 'pip install "pilotrig[pandas]"' in said
 
 
 def test_the_example_goes_from_a_database_to_a_plot(tmp_path, monkeypatch):

@@ -53,9 +53,16 @@ def test_a_plus_adds_to_what_the_drum_holds(bench, added):
 
 
 def test_adding_more_than_the_drum_takes_is_refused_with_the_cure(bench):
-    said = bench.type("refill 900\rrefill +200\r")
+    said = " ".join(bench.type("refill 900\rrefill +200\r").split())
     assert "had 900 L" in said and "if it is full now, enter refill carbon" in said
     assert bench.controller.doser("carbon").drum_left_ml() == 900_000
+
+
+@pytest.mark.parametrize(
+    "typed", ["stop", "mode off", "mode manual", "selftest", "calibrate carbon"]
+)
+def test_whatever_stills_the_pumps_says_to_lock_the_main_switch(bench, typed):
+    assert "Lock the main switch before you reach in." in bench.type(f"{typed}\r")
 
 
 def test_stop_stops_and_start_only_names_the_command(bench):
@@ -100,6 +107,9 @@ def test_a_bottle_or_a_kits_result_is_journaled_in_its_standard_unit(bench, type
     ("typed", "cure"),
     [
         ("efluent", "Did you mean effluent?"),
+        ("outlet", "Did you mean effluent?"),
+        ("effluent nitrate 20", "Did you mean no3_n?"),
+        ("effluent nitrite 2", "Did you mean no2_n?"),
         ("effluent no3 20", "Did you mean no3_n?"),
         ("effluent no3_n", "sample effluent no3_n 4,5"),
         ("effluent no3_n lots", "is not a number"),

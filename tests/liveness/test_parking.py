@@ -22,6 +22,7 @@ def test_after_the_end_one_tankful_passes_undosed_and_then_only_the_air_runs():
     bench.power_cut()
     bench.run(HOUR)
     assert "[parked]> " in bench.type("\r")
+    assert "the rig is parked" in bench.type("why effluent\r")
     ran = set()
     bench.watch = lambda: ran.update(name for name in bench.controller.outputs if bench.on(name))
     bench.run(6 * HOUR)

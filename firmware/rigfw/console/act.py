@@ -24,6 +24,7 @@ def mode(term: "Terminal", name: str = "") -> "Lines":
     hours = term.view.settings.get("rig", {}).get("manual_timeout_h")
     if now == "manual" and hours:
         yield "After %d h with no order it returns to auto, and pumps start by themselves." % hours
+    if now != "auto":
         yield "Lock the main switch before you reach in."
 
 
@@ -69,7 +70,7 @@ def refill(term: "Terminal", name: str = "", litres: str = "") -> "Lines":
     except ValueError as error:
         if not (had_ml and litres.startswith("+")):
             raise
-        cure = ", and had %s L\nif it is full now, enter refill %s" % (decimal(had_ml, 3), name)
+        cure = ", and had %s L; if it is full now, enter refill %s" % (decimal(had_ml, 3), name)
         raise ValueError(str(error) + cure)
     if doser:
         yield "The %s drum holds %s L." % (name, decimal(doser.drum_left_ml() or 0, 3))

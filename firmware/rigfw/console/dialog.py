@@ -37,6 +37,7 @@ class Dialog:
         """Go through `steps`. However they end, Ctrl-C included, leave the rig as it was found."""
         try:
             yield "Type q or Ctrl-C to stop at any point."
+            yield "Pumps may start when this ends. Lock the main switch before you reach in."
             yield from steps
         except Stopped as reason:
             yield "Stopped: %s." % reason

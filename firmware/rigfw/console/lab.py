@@ -6,6 +6,8 @@ from rigfw.console.amounts import MILLION, millionths
 from rigfw.console.shell import SOURCE
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from rigfw.console.dialog import Step
     from rigfw.console.terminal import Lines, Terminal
 
@@ -23,6 +25,16 @@ PARAMETERS = {
     "oxygen": ("mg/L", "", 0, 25),
     "ph": ("", "", 1, 13),
     "temperature": ("°C", "", -5, 60),
+}
+# What people call them. These are only suggested: a kit's "nitrate" may be the whole ion.
+COMMON_NAMES = {
+    "inlet": "influent",
+    "outlet": "effluent",
+    "nitrate": "no3_n",
+    "nitrite": "no2_n",
+    "ammonia": "nh4_n",
+    "ammonium": "nh4_n",
+    "phosphate": "po4_p",
 }
 
 
@@ -64,16 +76,19 @@ def _confirmed(term: "Terminal", question: str) -> "Step[bool]":
         term.loader.release("console.dialog")
 
 
+def _listed(known: "Sequence[str]", typed: str) -> str:
+    return ", ".join(known) + did_you_mean(COMMON_NAMES.get(typed, typed), known)
+
+
 def sample(term: "Terminal", point: str, parameter: str = "", value: str = "") -> "Lines":
     if point not in POINTS:
-        raise ValueError("the points are " + ", ".join(POINTS) + did_you_mean(point, POINTS))
+        raise ValueError("the points are " + _listed(POINTS, point))
     if not parameter:
         term.orders.sample(point, SOURCE)
         yield "Noted: a bottle from the %s. Write the date and time on it." % point
         return
     if parameter not in PARAMETERS:
-        known = ", ".join(sorted(PARAMETERS)) + did_you_mean(parameter, PARAMETERS)
-        raise ValueError("the parameters are " + known)
+        raise ValueError("the parameters are " + _listed(sorted(PARAMETERS), parameter))
     if not value:
         raise ValueError("give the result too, as in: sample %s %s 4,5" % (point, parameter))
     unit, basis, least, most = PARAMETERS[parameter]

@@ -69,5 +69,8 @@ class Season(Block):
             return self._ending_ms
         if self._influent:
             self._influent.barred = PARKED_REASON
+            effluent = self._influent.rival
+            if effluent and not effluent.asked:  # the cycle would say that the tank is filling
+                effluent.ask(0, PARKED_REASON)
         self.supply.phase, self.supply.stalled = PARKED, False
         return IDLE

@@ -49,6 +49,11 @@ def starved_days(water: Water) -> set[int]:
     return {day for day, ratio in daily_cod_n(water).items() if ratio < STARVED_COD_N}
 
 
+def short_days(water: Water) -> set[int]:
+    """The starved days that were not planned, as the last tankful of a season is."""
+    return starved_days(water) - water.history.ending_days
+
+
 def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
     """Sewage brings carbon of its own, so the ratios are given only where nitrate is fed."""
     history = water.history
@@ -74,7 +79,7 @@ def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
         cod_per_n_removed=_ratio(cod_kg, nitrogen),
         surplus_cod_kg=surplus_kg,
         cod_gained_kg=sum(gained) if gained and nitrate_fed else None,
-        starved_days=len(starved_days(water)) if nitrate_fed else 0,
+        starved_days=len(short_days(water)) if nitrate_fed else 0,
         cod_per_no3_removed=per_nitrate,
     )
 

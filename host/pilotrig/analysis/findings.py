@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from pilotrig.analysis.carbon import STARVED_COD_N, starved_days
+from pilotrig.analysis.carbon import STARVED_COD_N, short_days
 from pilotrig.analysis.history import ByDay, moment
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
@@ -101,7 +101,7 @@ def _overdose(season: Season, water: Water) -> Findings:
 
 def _starvation(season: Season, water: Water) -> Findings:
     if season.carbon and season.carbon.starved_days:
-        days = starved_days(water)
+        days = short_days(water)
         when = f"between {_date(min(days))} and " if len(days) > 1 else "on "
         yield Finding(
             "carbon_short",

@@ -125,6 +125,7 @@ class History:
     bad_values: Counter[Place] = field(default_factory=Counter)  # imported, and in no sum
     parked_s: float = 0.0  # between seasons; it is in none of the other times
     sampling: list[Sampling] = field(default_factory=list)
+    ending_days: set[int] = field(default_factory=set)  # after `season end`, so undosed by plan
 
     def include(self, time: float) -> None:
         self.first = time if self.first is None else min(self.first, time)

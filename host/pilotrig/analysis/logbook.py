@@ -110,6 +110,8 @@ class Logbook:
             return
         for day, seconds in _pieces(start, end):
             _add(history.spanned_s, day, seconds)
+            if self._off_season:
+                history.ending_days.add(day)
         if silent:
             cause = self._cause or "no samples were recorded"
             history.silences.append(Silence(moment(start), moment(end), cause))

@@ -24,7 +24,7 @@ LED_SLOTS = 16
 LED = (
     (annunciator.LED_RUNNING, "One flash", "Running or parked. All is well."),
     (annunciator.LED_WARNING, "Two flashes", "A warning, or an alarm that has come and gone."),
-    (annunciator.LED_FAULT, "Fast blinking", "A fault has stopped something."),
+    (annunciator.LED_FAULT, "Fast blinking", "A fault. Pumps may still start."),
     (annunciator.LED_NOT_AUTO, "Steady", "Not in auto: someone has set manual or off."),
     (0, "Dark", "No power, or the controller is not running."),
 )

@@ -131,8 +131,10 @@ class Remote:
         sections = self._settings.items()
         dosers = {own_name(name): values for name, values in sections if _has_drum(name)}
         if doser not in dosers:
-            hint = did_you_mean(doser, dosers) or "."
-            raise BadInput(f"there is no doser {doser}{hint} It has {', '.join(dosers) or 'none'}")
+            known = ", ".join(dosers) or "none"
+            raise BadInput(
+                f"there is no doser {doser}; the rig has {known}{did_you_mean(doser, dosers)}"
+            )
         if not dosers[doser]["drum_l"]:
             raise BadInput(f"the {doser} drum has no size; set its drum_l in the rig file first")
         pump = self._settings[f"output.{doser}"]

@@ -14,6 +14,7 @@ WIDTH = 79
 MOST_ALARMS = 4
 MOST_HAPPENINGS = 3
 LABEL = 13  # columns, with the indent
+TO_DO = "To do today. Lock the main switch before you reach in."
 
 
 def screen(visit: Briefing) -> str:
@@ -34,7 +35,7 @@ def screen(visit: Briefing) -> str:
     for label, texts in rows.items():
         for at, text in enumerate(texts):
             lines += _wrapped(text, f"  {'' if at else label} ".ljust(LABEL), " " * LABEL)
-    lines += ["", "To do today" if visit.to_do else "Nothing is due today."]
+    lines += ["", TO_DO if visit.to_do else "Nothing is due today."]
     for number, task in enumerate(visit.to_do, 1):
         lines += _wrapped(task.text, f"{number:>3}. ", " " * 5)
     return "\n".join(lines)
