@@ -37,7 +37,7 @@ def logged(db):
 def test_a_recipe_shows_all_its_outputs_and_sensors(logged, figures, name):
     live = logged(name)
     picture = render("drawing.html", drawing=drawing(live))
-    for output in live.status["outputs"].keys() - {"alarm"}:
+    for output in live.status["outputs"].keys() - {"alarm", "healthy"}:
         assert f'data-output="{output}"' in picture
     sensors = [section for section in live.settings if section.startswith("sensor.")]
     assert picture.count("<b>") + picture.count("no reading") == len(sensors)
@@ -47,8 +47,18 @@ def test_a_recipe_shows_all_its_outputs_and_sensors(logged, figures, name):
 
 
 def test_seven_stages_are_drawn_with_air_carbon_and_recycle_in_their_places(logged):
-    tanks = drawing(logged("combined-cold")).tanks
-    assert [tank.recycle for tank in tanks] == ["to", "past", "past", "past", "from", "", ""]
+    drawn = drawing(logged("combined-cold"))
+    tanks = drawn.tanks
+    assert [(line.output, line.source, line.target) for line in drawn.lines] == [("recycle", 5, 1)]
     aerated = [n for n, tank in enumerate(tanks, 1) if tank.running("air") is not None]
     assert aerated == [2, 3, 4, 7]
     assert "carbon" in [device.name for device in tanks[5].devices]
+
+
+def test_a_side_stream_is_drawn_with_its_settlers_and_sludge_lines_and_no_carriers(logged):
+    drawn = drawing(logged("bio-p-phostrip"))
+    assert [n for n, tank in enumerate(drawn.tanks, 1) if tank.settler] == [2, 5]
+    ways = {line.output: (line.source, line.target) for line in drawn.lines if line.sludge}
+    assert ways == {"return": (5, 4), "strip": (5, 1), "stripped": (2, 4)}
+    assert drawn.fed_tank == 4 and drawn.tanks[3].running("waste") is not None
+    assert not any(tank.carriers for tank in drawn.tanks)

@@ -94,19 +94,27 @@ def missing(season: Season, water: Water) -> Iterator[str]:
         yield warning
     if any(not point and parameter.endswith("_n") for point, parameter in history.lab):
         yield "Results with no sampling point enter no load: import them with --point."
-    if not site.carrier_m2:
+    if season.process == "phosphorus" and "total_p" not in season.phosphorus:
+        yield (
+            "The removal of total phosphorus needs results at the influent and the effluent: "
+            "import a column such as Total P (mg/L)."
+        )
+    if not site.carrier_m2 and season.wasted_m3 is None:
         yield "Rates per m² need the carrier area: set site.carrier_m2, or tank1_m2 and so on."
     elif season.rate and not season.rate.fit:
         yield (
             f"A fit of θ needs {FEWEST_DAYS} days with a temperature, {NARROWEST_C:g} °C apart, "
             "that were not limited by substrate, and a rate that rose with warmth."
         )
-    if season.stages and history.totals.get("recycle_l") and not site.recycle_from:
+    recycled = history.totals.get("recycle_l")
+    if site.carrier_m2 and season.stages and recycled and not site.recycle_from:
         yield "Rates per tank need the tank that the recycle leaves: set site.recycle_from."
     elif any(stage.nh4_n_g_m2_d is None and stage.carrier_m2 for stage in season.stages):
         yield "A tank's rates need results from it and from the one before: tank1, tank2 and so on."
     if not site.volume_m3:
         yield "Retention time needs the volume of the tanks: set site.volume_m3."
+    if not site.volume_m3 and season.wasted_m3:
+        yield "The sludge age needs that volume too."
     if not season.stream and season.process == "denitrification":
         yield "The effect on the stream needs results at the points upstream and downstream."
     if season.energy_kwh is None:

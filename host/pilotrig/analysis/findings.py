@@ -19,6 +19,7 @@ USUAL_COD_N = 8.0
 OVERDOSE = 1.25
 COD_LEFT_MG_L = 150.0  # a COD/N of 8 leaves about 100 at 30 mg N/L
 LEAST_PO4_P_MG_L = {"denitrification": 0.02, "combined": 0.3}
+MOST_PO4_P_MG_L = 2.0  # what accumulators reach with no precipitant
 ANOXIC_OXYGEN_MG_L = 0.4
 STREAM_RISE, STREAM_RISE_MG_L = 1.2, 1.0
 PROBE_ERROR, PROBE_ERROR_MG_L = 0.2, 1.0
@@ -37,7 +38,7 @@ Findings = Iterator[Finding]
 
 def findings(season: Season, water: Water) -> list[Finding]:
     checks = (_nitrite, _nitrate_share, _overdose, _starvation, _phosphorus, _limit, _oxygen)
-    others = (_retention, _stream, _probes, _downtime)
+    others = (_accumulators, _retention, _stream, _probes, _downtime)
     return [finding for check in checks + others for finding in check(season, water)]
 
 
@@ -131,6 +132,17 @@ def _phosphorus(season: Season, water: Water) -> Findings:
         cure = "Dose more acid" if season.process == "denitrification" else "Dose less precipitant"
         text += f" Denitrifiers need phosphorus to grow. {cure}."
         yield Finding("phosphorus_short", "Phosphorus was short", text)
+
+
+def _accumulators(season: Season, water: Water) -> Findings:
+    if season.process != "phosphorus":
+        return
+    if over := _over(water.measured("effluent", "po4_p"), MOST_PO4_P_MG_L):
+        advice = "Check for nitrate in the anaerobic zone, and for too little carbon in the feed."
+        if not season.wasted_m3:
+            advice = "No wasting was logged, and phosphorus leaves only in the wasted sludge."
+        text = f"Effluent phosphate-P was {over}. {advice}"
+        yield Finding("phosphate_left", "Phosphate got through", text)
 
 
 def _limit(season: Season, water: Water) -> Findings:

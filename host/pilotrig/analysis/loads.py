@@ -84,6 +84,8 @@ class Water:
             forms = [form for form in SUMS[parameter] if form != "no2_n"]
             days = {day for form in forms for day in self.measured(point, form)}
             return {day: v for day, v in self.daily(point, parameter).items() if day in days}
+        if parameter == "po4_p" and "sequence" in self.history.settings:
+            return self._first_measured((point,), parameter)  # a batch's swings a hundredfold
         outlet = ("effluent", f"tank{self.tanks}", "tank")
         return self._first_measured((point, *outlet) if point in outlet else (point,), parameter)
 

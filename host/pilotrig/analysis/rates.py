@@ -46,6 +46,7 @@ class Stage:
     nox_n_mg_l: float | None
     nh4_n_g_m2_d: float | None
     nox_n_g_m2_d: float | None
+    po4_p_mg_l: float | None = None
 
 
 def daily_rates(water: Water, parameter: str, carrier_m2: float) -> ByDay:
@@ -96,15 +97,14 @@ def _student_95(freedom: int) -> float:
 def stages(water: Water, site: Site) -> list[Stage]:
     if water.tanks == 1:
         return []
-    return [
-        Stage(
-            tank,
-            site.tank_m2.get(tank),
-            *(water.mean_mg_l(f"tank{tank}", p) for p in ("oxygen", "nh4_n", "nox_n")),
-            *(_stage_rate(water, site, tank, p) for p in ("nh4_n", "nox_n")),
-        )
-        for tank in range(1, water.tanks + 1)
-    ]
+    return [_stage(water, site, tank) for tank in range(1, water.tanks + 1)]
+
+
+def _stage(water: Water, site: Site, tank: int) -> Stage:
+    means = (water.mean_mg_l(f"tank{tank}", p) for p in ("oxygen", "nh4_n", "nox_n", "po4_p"))
+    oxygen, nh4_n, nox_n, po4_p = means
+    nh4_rate, nox_rate = (_stage_rate(water, site, tank, p) for p in ("nh4_n", "nox_n"))
+    return Stage(tank, site.tank_m2.get(tank), oxygen, nh4_n, nox_n, nh4_rate, nox_rate, po4_p)
 
 
 def _stage_rate(water: Water, site: Site, tank: int, parameter: str) -> float | None:

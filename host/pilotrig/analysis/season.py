@@ -1,27 +1,28 @@
 """The figures of a season: what the report shows and `report --json` prints."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
 from statistics import fmean
 
-from pilotrig.analysis import rates
+from pilotrig.analysis import rates, sludge
 from pilotrig.analysis.carbon import Carbon, carbon_use, starved_days
 from pilotrig.analysis.costs import Costs, costs
 from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Silence, moment
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Removal, Water
-from pilotrig.analysis.site import Site, site_of
+from pilotrig.analysis.site import WASTE, Site, site_of
 
 PARAMETERS = (
     *("flow", "temperature", "ph", "oxygen", "no3_n", "no2_n", "nh4_n", "total_n"),
-    *("po4_p", "cod", "total_c"),
+    *("po4_p", "total_p", "cod", "total_c"),
 )
 POINTS = ("influent", "tank", "effluent", "upstream", "downstream")
 DOSE_CHECKS = ("_unordered_ml", "_unseen_ml")  # what a pump's feedback contact saw; no stocks
 ANAMMOX_LEAST_C = 25
 COMBINED_LEAST_PCT = 40
+PHOSPHORUS_LEAST_PCT = 50  # the growth of ordinary sludge takes about a quarter
 COST_LEAST_COVERED_PCT = 90
 
 
@@ -125,6 +126,10 @@ class Season:
     no3_removed_kg: float | None = None  # nitrate alone, even if it only became nitrite
     nitrite_known_pct: float | None = None  # of the water in `n_removed_kg`
     bad_values: int = 0  # imported with a bad quality mark, and left out of every figure
+    phosphorus: dict[str, Removal] = field(default_factory=dict)  # by form
+    p_removed_kg: float | None = None  # of the first of those forms
+    wasted_m3: float | None = None
+    sludge_age_d: float | None = None
 
 
 def summarise(water: Water) -> Season:
@@ -139,6 +144,9 @@ def summarise(water: Water) -> Season:
     stock_l = _stock_l(history)
     energy_kwh = _energy_kwh(history)
     costed_kg = _costed_kg(removed), _costed_kg(nitrate)
+    phosphorus = sludge.phosphorus_removal(water)
+    if process != "phosphorus" and "total_p" not in phosphorus:
+        phosphorus = {}  # elsewhere, phosphate is measured to see that there is enough
     return Season(
         rig=history.rig,
         simulated=history.simulated,
@@ -170,6 +178,10 @@ def summarise(water: Water) -> Season:
         no3_removed_kg=nitrate.removed_kg if nitrate else None,
         nitrite_known_pct=water.nitrite_known_pct(target),
         bad_values=history.bad_values.total(),
+        phosphorus=phosphorus,
+        p_removed_kg=next((each.removed_kg for each in phosphorus.values()), None),
+        wasted_m3=sludge.wasted_m3(water),
+        sludge_age_d=sludge.sludge_age_d(water),
     )
 
 
@@ -192,13 +204,17 @@ def _forms(water: Water, process: str) -> list[str]:
     """The forms of nitrogen whose removal is given. The first is the rig's target."""
     own = [water.with_nitrite(_substrate(process)), _substrate(process)]
     whole = [_whole_nitrogen(water)]
-    forms = whole + own[1:] if all(whole) and process in ("combined", "anammox") else own + whole
+    removes_it = process in ("combined", "anammox", "phosphorus")
+    forms = whole + own[1:] if all(whole) and removes_it else own + whole
     return [form for form in dict.fromkeys(forms) if form]
 
 
 def _process(water: Water, site: Site) -> str:
     if site.process != "auto":
         return site.process
+    shares = [each.by_concentration_pct or 0 for each in sludge.phosphorus_removal(water).values()]
+    if sludge.wasted_m3(water) and max(shares, default=0) >= PHOSPHORUS_LEAST_PCT:
+        return "phosphorus"
     nitrate, ammonium = (water.mean_mg_l("influent", p) or 0 for p in ("no3_n", "nh4_n"))
     if ammonium <= nitrate:
         return "denitrification"
@@ -264,7 +280,7 @@ def _months(water: Water, target: str, process: str) -> Iterator[Month]:
 
 
 def _stock_l(history: History) -> dict[str, float]:
-    channels = sorted({*history.totals, *history.undated_totals})
+    channels = sorted({*history.totals, *history.undated_totals} - {WASTE + "_ml"})
     stocks = [c for c in channels if c.endswith("_ml") and not c.endswith(DOSE_CHECKS)]
     return {c[:-3]: (history.total(c) or 0) / 1000 for c in stocks}
 

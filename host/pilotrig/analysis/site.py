@@ -64,9 +64,16 @@ def sensor_places(settings: Settings) -> dict[str, tuple[str, str]]:
 
 
 def tank_count(settings: Settings) -> int:
-    """The tanks in series: the highest that has a carrier area or a sensor."""
+    """The tanks in series: the highest that has a carrier area, a sensor or a pump."""
     with_sensor = [tank_number(point) or 1 for point, _ in sensor_places(settings).values()]
-    return max([1, *site_of(settings).tank_m2, *with_sensor])
+    keys = "tank", "from_tank", "to_tank"
+    with_pump = [values.get(key, 0) for values in settings.values() for key in keys]
+    return max([1, *site_of(settings).tank_m2, *with_sensor, *with_pump])
+
+
+def fed_tank(settings: Settings) -> int:
+    supply = settings.get("feed") or settings.get("sequence") or {}
+    return int(supply.get("to_tank", 1))
 
 
 def site_of(settings: Settings) -> Site:
@@ -76,12 +83,14 @@ def site_of(settings: Settings) -> Site:
         return number({"site": section}, "site", key) or None
 
     tank_m2 = {n: area for n in range(1, MOST_TANKS + 1) if (area := known(f"tank{n}_m2"))}
+    recycle = settings.get("pacer.recycle", {})
+    recycle_from = recycle["from_tank"] if recycle.get("to_tank") == 1 else 0
     cycle_l = number(settings, "cycle", "tank_l")
     return Site(
         process=section["process"],
         tank_m2=tank_m2,
         carrier_m2=sum(tank_m2.values()) or known("carrier_m2"),
-        recycle_from=section["recycle_from"] or None,
+        recycle_from=section["recycle_from"] or recycle_from or None,
         volume_m3=known("volume_m3") or (cycle_l / 1000 if cycle_l else None),
         nitrate_limit_mg_l=known("nitrate_limit_mg_l"),
         currency=section["currency"],

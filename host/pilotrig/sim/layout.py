@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from pilotrig.analysis.site import WASTE
+from pilotrig.analysis.site import WASTE, fed_tank
 from pilotrig.sim import spec
 from pilotrig.sim.constants import CARBON_SOURCES, SEED_SHARE
 from pilotrig.sim.faults import fault_names, guards, no_such_fault
@@ -86,14 +86,14 @@ class Layout:
 
     def _feed_shares(self, vessels: list[Vessel], settings: Settings) -> list[float]:
         """What the tanks' own shares leave goes to the tank that the settings name."""
-        supply = settings.get("feed") or settings.get("sequence") or {"to_tank": 1}
+        fed = fed_tank(settings)
         shares = [vessel.feed_share or 0.0 for vessel in vessels]
         if sum(shares) > 1 + 1e-9:
             self.faults.append(("plant", "the tanks' feed_share must not add up to more than 1"))
-        elif supply["to_tank"] > len(vessels):
-            self.faults.append(("plant", f"there is no [plant.tank{supply['to_tank']}] to feed"))
+        elif fed > len(vessels):
+            self.faults.append(("plant", f"there is no [plant.tank{fed}] to feed"))
         else:
-            shares[supply["to_tank"] - 1] += max(0.0, 1 - sum(shares))
+            shares[fed - 1] += max(0.0, 1 - sum(shares))
         return shares
 
     def _check_settlers(self) -> None:

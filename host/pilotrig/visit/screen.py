@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
+from pilotrig.analysis.site import WASTE
 from pilotrig.link.hostclock import TOLERANCE_S
 from pilotrig.plural import counted
 from pilotrig.visit.briefing import Briefing, Dose
@@ -66,7 +67,7 @@ def _batches(count: int) -> str:
 
 
 def _dose(dose: Dose) -> str:
-    text = f"{figure(dose.dosed_l)} L dosed"
+    text = f"{figure(dose.dosed_l)} L {'drawn' if dose.doser == WASTE else 'dosed'}"
     if dose.earned_l:
         text += f", {figure(dose.earned_l)} L earned"
     if dose.drum_left_l is not None:

@@ -19,6 +19,8 @@ FIGURES = {
     "effluent_nh4_n_mg_l": ("Effluent ammonium-N", "mg/L", False),
     "effluent_no2_n_mg_l": ("Effluent nitrite-N", "mg/L", True),
     "effluent_cod_mg_l": ("Effluent COD", "mg/L", False),
+    "p_removed_kg": ("Phosphorus removed", "kg", True),
+    "sludge_age_d": ("Sludge age", "d", False),
     "carbon_l": ("Carbon dosed", "L", True),
     "surplus_cod_kg": ("Surplus COD", "kg", True),
     "energy_kwh": ("Energy", "kWh", True),

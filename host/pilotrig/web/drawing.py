@@ -2,11 +2,20 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
-from pilotrig.analysis.site import number, sensor_places, site_of, tank_count, tank_number
+from pilotrig.analysis.site import (
+    WASTE,
+    fed_tank,
+    number,
+    sensor_places,
+    site_of,
+    tank_count,
+    tank_number,
+)
 from pilotrig.web import words
 from pilotrig.web.live import Live
-from rigfw.settings.sections import own_name
+from rigfw.settings.sections import named, own_name
 from rigfw.settings.table import Settings
 
 FLOATS = {"high_high": 1.0, "high": 0.8, "low": 0.45}  # how high each is drawn in the tank
@@ -16,8 +25,19 @@ ROLES = {"air": "air|blow|aer", "mixer": "mix|stir", "coil": "heat|chill|cool"}
 @dataclass(frozen=True)
 class Device:
     name: str
-    role: str  # air, mixer, coil, doser, or pump for any other
+    role: str  # air, mixer, coil, doser, waste, or pump for any other
     level: int  # 0 to 1000
+
+
+@dataclass(frozen=True)
+class Line:
+    """A pipe under the tanks, from the bottom of one to that of another."""
+
+    output: str
+    source: int
+    target: int
+    on: bool
+    sludge: bool = False
 
 
 @dataclass
@@ -25,12 +45,14 @@ class Part:
     title: str
     devices: list[Device] = field(default_factory=list)
     readings: list[tuple[str, float | None, str]] = field(default_factory=list)
-    recycle: str = ""  # the piece of the recycle line under it: "to", "past" or "from"
+    carriers: bool = False
+    settler: bool = False
+    stirred: bool | None = None  # by an output that serves several tanks; None if it has no such
 
     def running(self, role: str) -> bool | None:
         """None if it has no such device."""
         levels = [device.level for device in self.devices if device.role == role]
-        return any(levels) if levels else None
+        return any(levels) if levels else self.stirred if role == "mixer" else None
 
 
 @dataclass(frozen=True)
@@ -42,13 +64,16 @@ class Drawing:
     floats: list[tuple[str, float, bool]]  # of a lone tank: name, height, whether active
     level: float  # of a lone tank, in the same heights
     sump_low: bool | None
-    recycling: bool
+    lines: list[Line]
+    fed_tank: int
 
 
 def drawing(live: Live) -> Drawing:
     settings, status = live.settings, live.status or {}
     count = tank_count(settings)
-    tanks = [Part(f"Tank {n + 1}" if count > 1 else "Reactor") for n in range(count)]
+    outputs = status.get("outputs", {})
+    lines = _lines(settings, outputs, count)
+    tanks = [_tank(settings, n, count, lines) for n in range(1, count + 1)]
     parts = {"influent": Part("Influent"), "effluent": Part("Effluent"), "tank": tanks[-1]}
     parts |= {f"tank{n}": tank for n, tank in enumerate(tanks, 1)}
     elsewhere = Part("Also")
@@ -56,17 +81,15 @@ def drawing(live: Live) -> Drawing:
         if name in live.values:
             label = words.short(quantity) if point in parts else name
             parts.get(point, elsewhere).readings.append((label, *live.values[name]))
-    recycle_from = min(site_of(settings).recycle_from or count, count)
-    outputs = status.get("outputs", {})
+    pumped_from = {line.output: f"tank{line.source}" for line in lines}
     for name, output in sorted(outputs.items()):
-        point = f"tank{recycle_from}" if name == "recycle" else _point(settings, name, count)
+        point = pumped_from.get(name) or _point(settings, name, count)
         if name not in ("alarm", "healthy"):
             device = Device(name, _role(live, name), output["level"])
             parts.get(point, elsewhere).devices.append(device)
-    if "recycle" in outputs and recycle_from > 1:
-        for tank in tanks[:recycle_from]:
-            tank.recycle = "past"
-        tanks[0].recycle, tanks[recycle_from - 1].recycle = "to", "from"
+    for tank in tanks:
+        if not tank.settler and tank.running("air") is None:
+            tank.stirred = elsewhere.running("mixer")
     switches = status.get("switches", {})
     return Drawing(
         parts["influent"],
@@ -76,13 +99,38 @@ def drawing(live: Live) -> Drawing:
         [(name, height, switches[name]) for name, height in FLOATS.items() if name in switches],
         _level(live, switches),
         switches.get("sump_low"),
-        bool(outputs.get("recycle", {}).get("level")),
+        lines,
+        fed_tank(settings),
     )
+
+
+def _tank(settings: Settings, n: int, count: int, lines: list[Line]) -> Part:
+    site = site_of(settings)
+    settler = any(line.sludge and line.source == n for line in lines)
+    carriers = n in site.tank_m2 if site.tank_m2 else bool(site.carrier_m2 or "cycle" in settings)
+    title = "Reactor" if count == 1 else f"Settler {n}" if settler else f"Tank {n}"
+    return Part(title, carriers=carriers and not settler, settler=settler)
+
+
+def _lines(settings: Settings, outputs: dict[str, Any], tanks: int) -> list[Line]:
+    """One for the output `recycle`, and for each pacer that says where it draws."""
+    pacers = [settings["pacer." + name] for name in named(settings, "pacer")]
+    ways = {"recycle": (min(site_of(settings).recycle_from or tanks, tanks), 1, False)}
+    for pacer in pacers:
+        sludge = pacer.get("draws") == "sludge"
+        if pacer.get("from_tank") or pacer.get("to_tank", 1) > 1 or sludge:
+            ways[pacer["output"]] = pacer["from_tank"] or tanks, pacer["to_tank"], sludge
+    lines = [
+        Line(output, source, target, bool(outputs[output]["level"]), sludge)
+        for output, (source, target, sludge) in ways.items()
+        if output in outputs and source != target
+    ]
+    return sorted(lines, key=lambda line: abs(line.source - line.target))  # fewest crossings
 
 
 def _role(live: Live, output: str) -> str:
     if output + "_ml" in live.values:
-        return "doser"
+        return "waste" if output == WASTE else "doser"
     return next((role for role, hint in ROLES.items() if re.search(hint, output)), "pump")
 
 
@@ -92,6 +140,8 @@ def _point(settings: Settings, output: str, tanks: int) -> str:
         return output
     if tanks == 1:
         return "tank"
+    if tank := settings.get("doser." + output, {}).get("tank"):
+        return f"tank{tank}"
     if numbered := re.search(r"\d+$", output):
         return "tank" + numbered[0]
     for section, values in settings.items():

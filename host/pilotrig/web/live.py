@@ -11,7 +11,7 @@ from typing import Any
 from pilotrig.analysis.history import History, moment
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.logbook import Logbook
-from pilotrig.analysis.site import number
+from pilotrig.analysis.site import WASTE, number, site_of
 from pilotrig.errors import BadInput
 from pilotrig.store import read
 from pilotrig.store.database import Database
@@ -106,6 +106,10 @@ class Live:
         """How much a total has risen a day, of late."""
         risen = self._week.total(total)
         return risen * DAY_S / self.lately_s if self.lately_s and risen is not None else None
+
+    def sludge_age_d(self) -> float | None:
+        volume_m3, wasted_ml_d = site_of(self.settings).volume_m3, self.daily(WASTE + "_ml")
+        return 1e6 * volume_m3 / wasted_ml_d if volume_m3 and wasted_ml_d else None
 
     def drums(self) -> Iterator[Drum]:
         for channel, (left_l, _) in self.values.items():

@@ -6,6 +6,7 @@ from pathlib import Path
 from pilotrig.analysis.history import Change, History, Sampling, Series, moment
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
+from pilotrig.analysis.sludge import is_total_p
 from pilotrig.errors import BadInput
 from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
@@ -97,8 +98,10 @@ def _read_measurements(
             history.bad_values[place] += 1
         if result.amount is None:
             continue
+        if is_total_p(result.parameter, result.unit):
+            place = result.point, "total_p"
         known = history.lab.get(place)
-        if known and known.unit != result.unit and result.parameter not in PARAMETERS:
+        if known and known.unit != result.unit and place[1] not in PARAMETERS:
             place = result.point, f"{result.parameter} ({result.unit})"
         series = history.lab.setdefault(place, Series(result.unit))
         series.add(result.time, result.amount)

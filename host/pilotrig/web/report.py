@@ -54,6 +54,7 @@ class Report:
         figures = (
             (season.treated_m3, "m³ treated"),
             (season.n_removed_kg, "kg N removed"),
+            (season.p_removed_kg if season.process == "phosphorus" else None, "kg P removed"),
             (season.costs.per_kg_n, f"{season.costs.currency} per kg N"),
         )
         known = [f"{words.figure(value)} {what}" for value, what in figures if value is not None]

@@ -9,6 +9,7 @@ from pilotrig.analysis.loads import Water
 from pilotrig.analysis.rates import nitrate_share_pct
 from pilotrig.analysis.season import Season, place_order, rate_days
 from pilotrig.analysis.site import site_of
+from pilotrig.analysis.sludge import wasted_l_d
 from pilotrig.web import words
 from pilotrig.web.plots import BLUE, COLOURS, GOLD, GREEN, GREY, ORANGE, PINK, SKY, Mark, Plot
 
@@ -21,6 +22,7 @@ def report_plots(season: Season, water: Water, marks: Sequence[Mark]) -> dict[st
     sections = {
         "water": _water,
         "nitrogen": _nitrogen,
+        "sludge": _sludge,
         "rate": _rate,
         "carbon": _carbon,
         "stream": _stream,
@@ -101,6 +103,14 @@ def _nitrogen(season: Season, water: Water) -> Iterator[Plot]:
         yield share
 
 
+def _sludge(season: Season, water: Water) -> Iterator[Plot]:
+    if season.phosphorus:
+        yield from (_readings(water, form) for form in ("po4_p", "total_p"))
+    wasted = Plot("Mixed liquor wasted", "L/d")
+    wasted.add_steps("Wasted", wasted_l_d(water), GOLD, "bars")
+    yield wasted
+
+
 def _rate(season: Season, water: Water) -> Iterator[Plot]:
     if season.rate:
         title = f"{words.parameter(season.rate.parameter)} removed, against temperature"
@@ -141,7 +151,9 @@ def _carbon(season: Season, water: Water) -> Iterator[Plot]:
             ratio.note = f"Estimated; the peak is {max(daily.values()):.0f}."
         ratio.level("Setting", season.carbon.intended_cod_n, GREY)
         yield ratio
-    yield from (_readings(water, parameter) for parameter in ("cod", "total_c", "po4_p"))
+    yield from (_readings(water, parameter) for parameter in ("cod", "total_c"))
+    if not season.phosphorus:
+        yield _readings(water, "po4_p")
 
 
 def _stream(season: Season, water: Water) -> Iterator[Plot]:

@@ -45,6 +45,8 @@ FIGURES = (
     Figure("Removal by load", "%", lambda s: _removal(s).by_load_pct, True, 0),
     Figure("Water that the loads cover", "%", lambda s: _removal(s).covered_pct, decimals=0),
     Figure("Rate", "g/m²·d", lambda s: s.rate.g_m2_d.mean if s.rate else None),
+    Figure("Phosphorus removed", "kg", lambda s: s.p_removed_kg, True),
+    Figure("Sludge age", "d", lambda s: s.sludge_age_d, decimals=1),
     Figure("Carbon dosed", "L", lambda s: s.stock_l.get("carbon"), True),
     Figure(
         "COD per N removed", "kg/kg", lambda s: s.carbon.cod_per_n_removed if s.carbon else None

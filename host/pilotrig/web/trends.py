@@ -7,7 +7,7 @@ from itertools import cycle
 from pilotrig.analysis.history import Series
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.logbook import rise
-from pilotrig.analysis.site import number, sensor_places
+from pilotrig.analysis.site import WASTE, number, sensor_places
 from pilotrig.store.read import Channel, Entry
 from pilotrig.web import words
 from pilotrig.web.live import Live
@@ -55,7 +55,7 @@ def _plots(live: Live, found: dict[Channel, Series], per: str) -> list[Plot]:
     for (title, unit), members in groups.items():
         plot = Plot(title, unit, from_zero=title not in ("pH", "Temperature"))
         for (channel, series), colour in zip(members, cycle(COLOURS)):
-            name = re.sub("_(drum_l|l_h|pct)$", "", channel.name)
+            name = re.sub("_(drum_l|l_h|pct|ratio)$", "", channel.name)
             if channel.kind == "total":
                 sums = {step: tally.total / 1000 for step, tally in series.tallies.items()}
                 plot.add_steps(name.rpartition("_")[0], sums, colour, "bars", series.step_s)
@@ -76,6 +76,10 @@ def _heading(
         return words.parameter(places[channel.name][1]), channel.unit
     if channel.name.endswith("_drum_l"):
         return "Left in the drum", "L"
+    if channel.name == WASTE + "_ml":
+        return "Mixed liquor wasted", f"L each {per}"
+    if channel.name.endswith("_ratio") and not channel.unit:
+        return "Ratio", ""
     total = {"L": ("Water", "m³"), "mL": ("Dosed", "L"), "Wh": ("Energy", "kWh")}.get(channel.unit)
     if channel.kind == "total" and total:
         return total[0], f"{total[1]} each {per}"

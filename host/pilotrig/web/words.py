@@ -18,6 +18,7 @@ NAMES = {
     "total_n": "Total nitrogen",
     "inorganic_n": "Inorganic nitrogen",
     "po4_p": "Phosphate-P",
+    "total_p": "Total phosphorus",
     "cod": "COD",
     "total_c": "Total carbon",
     "level": "Level",
