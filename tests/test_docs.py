@@ -5,7 +5,9 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
+from pilotrig.cli import app
 from tests.support.tools import ROOT
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("hardware/*.md")]
@@ -29,3 +31,18 @@ def test_every_link_leads_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_every_example_uses_commands_and_flags_that_exist():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES).replace("\\\n", "")
+    blocks = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
+    examples = re.findall(r"^ *pilotrig ([^#\n]*)", blocks, re.MULTILINE)
+    assert len(examples) > 50
+    commands = typer.main.get_command(app).commands
+    for example in examples:
+        name, *words = example.split()
+        command = commands[name]
+        if hasattr(command, "commands"):
+            command = command.commands[words[0]]
+        flags = {flag for option in command.params for flag in option.opts}
+        assert {word for word in words if word.startswith("--")} <= flags, example

@@ -132,6 +132,16 @@ def test_results_for_three_weeks_of_a_season_give_no_cost_per_kilogram(db, figur
     assert report["costs"]["annual"] and report["costs"]["per_kg_n"] is None
 
 
+def test_results_from_another_month_give_no_loads_and_the_report_says_why(db, figures):
+    with Diary(db) as rig:
+        rig.run(40, 42)
+        rig.lab(0, "influent", no3_n=30)
+        rig.lab(0, "effluent", no3_n=10)
+    report = figures()
+    assert report["n_removed_kg"] is None
+    assert "Check the dates of the results" in " ".join(report["missing"])
+
+
 def test_a_few_days_do_not_pass_for_a_year(db, figures):
     with Diary(db) as rig:
         rig.run(0, 2)

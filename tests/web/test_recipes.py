@@ -46,6 +46,11 @@ def test_a_recipe_shows_all_its_outputs_and_sensors(logged, figures, name):
     assert report["simulated"] and report["operation"]["logged_pct"] == 100
 
 
+def test_what_a_feedback_contact_saw_is_not_plotted_as_a_dose(logged):
+    dosed = next(plot for plot in trends(logged("drainage-unattended"), 1) if plot.title == "Dosed")
+    assert [trace["name"] for trace in dosed.traces] == ["carbon"]
+
+
 def test_seven_stages_are_drawn_with_air_carbon_and_recycle_in_their_places(logged):
     drawn = drawing(logged("combined-cold"))
     tanks = drawn.tanks

@@ -83,6 +83,11 @@ def missing(season: Season, water: Water) -> Iterator[str]:
             f"Removal needs {form or season.target} at the influent and the effluent: "
             "import lab results."
         )
+    elif season.treated_m3 and removal.removed_kg is None:
+        yield (
+            f"Loads need results within {REACH_D} days of the water that was logged. Check the "
+            "dates of the results, and the rig's clock."
+        )
     elif removal.covered_pct is not None and removal.covered_pct < 99.5:
         costless = removal.covered_pct < COST_LEAST_COVERED_PCT
         yield (

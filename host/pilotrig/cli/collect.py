@@ -38,7 +38,7 @@ def log(
     baud: Baud = 19200,
     parity: Parity = "even",
     once: Annotated[bool, typer.Option("--once", help="Catch up and exit.")] = False,
-    every_s: Annotated[float, typer.Option(metavar="S", help="Seconds between visits.")] = 10,
+    every_s: Annotated[float, typer.Option(metavar="S", help="Seconds between polls.")] = 10,
     alert: Annotated[
         list[str] | None,
         typer.Option(metavar="URL", envvar="PILOTRIG_ALERT", help="An Apprise URL; repeatable."),
@@ -52,10 +52,10 @@ def log(
     ] = None,
     set_clock: SetClock = False,
     unmetered: Annotated[
-        bool, typer.Option("--unmetered", help="Read the whole status at every visit.")
+        bool, typer.Option("--unmetered", help="Read the whole status at every poll.")
     ] = False,
     hang_up: Annotated[
-        bool, typer.Option("--hang-up", help="Free a gateway's connection between visits.")
+        bool, typer.Option("--hang-up", help="Free a gateway's connection between polls.")
     ] = False,
     heartbeat: Annotated[
         str | None,

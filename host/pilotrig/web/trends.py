@@ -7,6 +7,7 @@ from itertools import cycle
 from pilotrig.analysis.history import Series
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.logbook import rise
+from pilotrig.analysis.season import DOSE_CHECKS
 from pilotrig.analysis.site import WASTE, number, sensor_places
 from pilotrig.store.read import Channel, Entry
 from pilotrig.web import words
@@ -74,6 +75,8 @@ def _heading(
     """The title and unit of the plot that a channel belongs in, if any."""
     if channel.name in places:
         return words.parameter(places[channel.name][1]), channel.unit
+    if channel.name.endswith(DOSE_CHECKS):
+        return None
     if channel.name.endswith("_drum_l"):
         return "Left in the drum", "L"
     if channel.name == WASTE + "_ml":
