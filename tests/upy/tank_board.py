@@ -76,10 +76,13 @@ class TankBoard:
         self.pass_time(min(most_ms, self.until_float_ms()))
 
     def until_float_ms(self):
+        """A board sees each float as it moves, so no rest may pass over one."""
         if self.relays & INFLUENT:
-            return max(200, min(300_000, (1_000_000_000 - self.level_ul) // 461))
+            float_ul = 0 if self.level_ul <= 0 else 1_000_000_000
+            return max(200, min(300_000, (float_ul - self.level_ul) // 461))
         if self.relays & EFFLUENT:
-            return max(200, min(300_000, self.level_ul // 694))
+            float_ul = 1_000_000_000 if self.level_ul >= 1_000_000_000 else 0
+            return max(200, min(300_000, (self.level_ul - float_ul) // 694))
         return 900_000
 
     def pass_time(self, dt):
