@@ -179,7 +179,7 @@ class Orders:
             raise ValueError("there is no output " + name + did_you_mean(name, controller.outputs))
         if controller.mode != MANUAL:
             raise ValueError("outputs run by hand only in manual mode; set mode manual first")
-        limit_min = controller.settings["rig"]["manual_limit_min"]
+        limit_min = self._configuration.settings["rig"]["manual_limit_min"]
         if not 0 <= ms <= limit_min * MINUTE:
             raise ValueError("a manual run lasts %d min at most (rig.manual_limit_min)" % limit_min)
         if ms and output.manual_ms:
