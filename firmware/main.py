@@ -42,7 +42,7 @@ def main() -> None:
 def control() -> None:
     stay(2)  # the watchdog runs only from the first scan on; until then, this ends a hang
     small_heap = gc.mem_free() < ROOM_FOR_ALL_BYTES
-    gc.threshold(16384)  # collected late, garbage leaves the heap in crumbs too small for a file
+    gc.threshold(8192)  # collected late, garbage leaves the heap in crumbs too small for a file
     __import__("rigpack")  # the file that holds rigfw
     from rigfw.hardware.board import Board
     from rigfw.rig import run

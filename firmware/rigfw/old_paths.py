@@ -41,6 +41,7 @@ MOVED = {
     "fast": "base.byteops",
     "keeper": "storage.writer",
     "lastwords": "storage.stop_cause",
+    "modbus.registers:tuned": "modbus.tuning:tuned",
     "modbus.writes:RETRY_US": "modbus.server:RETRY_US",
     "packing": "base.packing",
     "plain": "base.byteops_python",

@@ -8,7 +8,6 @@ RECIPE leaves out the first part, and names the recipes for the second.
 import os
 
 from pilotrig.capacity import heap
-from pilotrig.link.flash_image import firmware_files
 from pilotrig.tables import rigfile
 from rigfw.modbus import registers
 from rigfw.settings import document
@@ -18,7 +17,7 @@ from tests.bench.needs import given
 from tests.emulator import memory
 from tests.emulator.buses import push_requests
 from tests.emulator.image import read_image
-from tests.emulator.rig import MPY_VERSION, Rig, file_system
+from tests.emulator.rig import Rig, file_system, firmware_for
 from tests.support.bench import recipe
 
 TYPED = ("status", "log 5", "get rig", "why", "set sample_min 20")
@@ -30,7 +29,7 @@ def settings_of(text):
 
 def cabinet(uf2, text, withheld_kb=0):
     """A rig with so much of its heap taken away before it starts."""
-    files = firmware_files(MPY_VERSION)
+    files = firmware_for(uf2)
     files["boot.py"] += f"withheld = bytearray({round(1024 * withheld_kb)})\n".encode()
     return Rig(uf2, text, file_system(uf2, files, settings_of(text)))
 

@@ -3,21 +3,22 @@
 import ast
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
-from pilotrig.link.flash_image import NOT_PACKED
+from pilotrig.link.flash_image import LOADER, NOT_PACKED
 from rigfw.console.table import COMMANDS
-from rigfw.hardware.overlays import OVERLAYS, TABLES
+from rigfw.hardware.overlays import OVERLAYS, START_ONLY, TABLES
+from tests.support.bench import DAY, Bench, recipe
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "firmware" / "rigfw"
-SPARE = {*" ".join(OVERLAYS.values()).split(), *TABLES}
+SPARE = {*" ".join(OVERLAYS.values()).split(), *TABLES.split()}
 PACKED = {
     path.relative_to(PACKAGE).with_suffix("").as_posix().replace("/", ".")
     for path in PACKAGE.rglob("[a-z]*.py")
-    if path.relative_to(PACKAGE).as_posix() not in NOT_PACKED
-}
+} - {module.removeprefix("rigfw.") for module in (LOADER, *NOT_PACKED)}
 
 
 def imports_at_the_top(module):
@@ -40,6 +41,18 @@ def test_an_overlay_loads_one_module_at_a_time(job):
 
 def test_every_command_has_an_overlay():
     assert {"console." + module for _, _, module, _ in COMMANDS} <= set(OVERLAYS)
+
+
+def test_what_is_dropped_after_the_start_is_not_called_again(monkeypatch):
+    bench = Bench(recipe("drainage-mbbr-probes"))
+    for line in START_ONLY.strip().splitlines():
+        module, owner, *methods = line.split()
+        for method in methods if not module.startswith("hardware") else ():
+            monkeypatch.setattr(getattr(import_module("rigfw." + module), owner), method, None)
+    bench.run(DAY // 2)
+    for command in ("status", "set sample_min 20", "log", "mode off", "time 2027-01-01 12:00 +0"):
+        assert "Error" not in bench.type(command)
+    assert bench.records("batch") and not bench.records("error")
 
 
 def test_an_rp2350_starts_with_every_module_loaded():

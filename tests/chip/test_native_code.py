@@ -13,7 +13,8 @@ def test_the_machine_code_agrees_with_the_plain_loops():
 
 
 def test_the_machine_code_is_of_the_kind_that_both_chips_take():
-    package, compiler = Path(rigfw.__file__).parent, flash_image._compiler((6, 3))
-    names = ("base/byteops_viper.py", "base/byteops_python.py", "base/byteops.py")
-    architectures = [flash_image._compile(package, name, compiler)[2] >> 2 for name in names]
+    sources = flash_image._sources(Path(rigfw.__file__).parent)
+    compiler = [flash_image._compiler((6, 3))]
+    names = ("rigfw.base.byteops_viper", "rigfw.base.byteops_python", "rigfw.base.byteops")
+    architectures = [flash_image._compile(name, sources[name], compiler)[2] >> 2 for name in names]
     assert architectures == [ARMV6M, NONE, NONE]

@@ -38,8 +38,12 @@ def file_system(uf2, files, settings=None, notes=0):
         return made.read_bytes()
 
 
+def firmware_for(uf2):
+    return firmware_files(MPY_VERSION, int(read_image(uf2).chip.removeprefix("rp")))
+
+
 def installed(uf2, text, notes=0):
-    return file_system(uf2, firmware_files(MPY_VERSION), rigfile.loads(text).settings, notes)
+    return file_system(uf2, firmware_for(uf2), rigfile.loads(text).settings, notes)
 
 
 class Rig(Pico):

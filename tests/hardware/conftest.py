@@ -17,7 +17,7 @@ def install():
         said = []
         job = flashing.Job(rigfile.loads(text or recipe()).settings, "rig.toml", **options)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(flashing, "firmware_files", lambda v: compiled_once(v) | (files or {}))
+            patch.setattr(flashing, "firmware_files", lambda *v: compiled_once(*v) | (files or {}))
             flashing.flash(job, pico.port, said.append)
         return "\n".join(said)
 
@@ -26,7 +26,7 @@ def install():
 
 @pytest.fixture(scope="session")
 def pack():
-    return compiled_once((6, 3))["rigpack.mpy"]
+    return compiled_once((6, 3), 2040)["rigpack.mpy"]
 
 
 @pytest.fixture(scope="session")

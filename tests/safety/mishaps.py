@@ -5,7 +5,7 @@ import struct
 
 from rigfw.base.clock import TICKS_MASK
 from rigfw.control.outputs import OFF
-from rigfw.modbus import registers
+from rigfw.modbus import registers, tuning
 from rigfw.settings.check import SettingsError
 from rigfw.settings.table import Number
 from tests.safety.rules import Rules
@@ -32,7 +32,7 @@ class Mishaps:
         self.outputs = sorted(self.bench.controller.outputs)
         self.tuned = [
             entry
-            for entry in registers.tuned(self.bench.rig.settings)
+            for entry in tuning.tuned(self.bench.rig.settings)
             if isinstance(entry[2], Number) and entry[2].key not in FACTS
         ]
         self.injected = set()

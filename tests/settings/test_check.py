@@ -3,7 +3,7 @@
 import pytest
 
 from pilotrig.tables import rigfile
-from rigfw.modbus import registers
+from rigfw.modbus import registers, tuning
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError, validate
 from rigfw.settings.kinds import KINDS
@@ -82,7 +82,7 @@ def test_tuned_settings_fit_their_registers_and_never_share_one():
         for kind in KINDS
         for n in range(kind_of(kind).most or 1)
     }
-    tuned = list(registers.tuned(fullest))
+    tuned = list(tuning.tuned(fullest))
     addresses = [address for address, _, _ in tuned]
     assert len(set(addresses)) == len(addresses)
     assert min(addresses) >= 20

@@ -61,12 +61,12 @@ data = dumps(rig.settings).replace(b"[rig]\n", b"[rig]\nsample_min=7\n")
 for offset in range(0, len(data), 200):
     part = data[offset : offset + 200]
     list(write(STAGE, struct.pack(">H", offset) + part + bytes(len(part) % 2)))
-facts["pumping"] = []
+facts["pumping"], facts["loaded_by_job"] = [], []
 for _ in write(COMMIT, struct.pack(">HI", len(data), crc32(data))):
     facts["pumping"].append(board.relays & INFLUENT)
+    facts["loaded_by_job"] = overlays_in_memory() or facts["loaded_by_job"]
     board.pressed = len(facts["pumping"]) >= int(sys.argv[2])
 facts["sample_min"] = rig.settings["rig"]["sample_min"]
-facts["loaded_by_job"] = overlays_in_memory()
 for _ in range(LINGER_MS // 20 + 100):
     rig.scan()
     board.pass_time(20)

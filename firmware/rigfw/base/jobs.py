@@ -10,11 +10,13 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from rigfw.base.types import Job, T
 
 MORE, WAIT = True, False
+before_import: "Callable[[], None] | None" = None  # a loader may make room here
 
 
 def finish(job: "Job[T]") -> "T":
@@ -32,6 +34,8 @@ def imported(name: str) -> "Any":
     """The module rigfw.`name`."""
     name = "rigfw." + name
     if name not in sys.modules:
+        if before_import:
+            before_import()
         __import__(name)
     return sys.modules[name]
 

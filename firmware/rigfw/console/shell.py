@@ -3,7 +3,6 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
 from rigfw.base.text import did_you_mean
-from rigfw.console.table import ALIASES, COMMANDS, MEANT
 from rigfw.console.terminal import Terminal
 from rigfw.control.outputs import AUTO, MODES
 
@@ -74,6 +73,8 @@ def call(term: "Terminal", word: str, rest: str) -> "Lines":
 
 
 def find(word: str) -> "Generator[bool, None, tuple[str, str, str, str]]":
+    from rigfw.console.table import ALIASES, COMMANDS, MEANT
+
     word = ALIASES.get(word, word)
     for command in COMMANDS:
         if command[0] == word:
@@ -86,12 +87,16 @@ def find(word: str) -> "Generator[bool, None, tuple[str, str, str, str]]":
 
 def suggest(word: str, known: list[str]) -> "Generator[bool, None, str]":
     """`did_you_mean`, for a list too long to go through in one scan."""
+    return did_you_mean(word, (yield from resembling(word, known)))
+
+
+def resembling(word: str, known: list[str]) -> "Generator[bool, None, list[str]]":
     near = []
     for candidate in known:
         if did_you_mean(word, [candidate]):
             near.append(candidate)
         yield MORE
-    return did_you_mean(word, near)
+    return near
 
 
 def _arguments(name: str, wanted: list[str], rest: str) -> list[str]:

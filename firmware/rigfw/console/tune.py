@@ -2,8 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
-from rigfw.console.amounts import in_unit
-from rigfw.console.shell import SOURCE, call, suggest
+from rigfw.console.shell import SOURCE, call, resembling, suggest
 from rigfw.settings.sections import in_order, kind_of
 
 if TYPE_CHECKING:
@@ -45,16 +44,22 @@ def set(term: "Terminal", key: str, value: str) -> "Lines":
     if len(found) > 1:
         raise ValueError("say which: " + ", ".join([s + "." + one.key for s, one in found]))
     section, setting = found[0]
-    if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
-        value = value[1:-1]
-    if setting.low < setting.high:
-        value = in_unit(value, setting.unit, setting.decimals)
-    elif setting.to:
-        value = value.lower()
+    value = _as_written(value, setting)
     if section + "." + setting.key == "water.nitrate_mg_l":
         yield from call(term, "nitrate", value)
     else:
         yield from change(term, section, {setting.key: value})
+
+
+def _as_written(typed: str, setting: "Setting") -> str:
+    """What was typed, as a rig file would have it."""
+    from rigfw.console.amounts import in_unit
+
+    if len(typed) > 1 and typed[0] == typed[-1] and typed[0] in "\"'":
+        typed = typed[1:-1]
+    if setting.low < setting.high:
+        return in_unit(typed, setting.unit, setting.decimals)
+    return typed.lower() if setting.to else typed
 
 
 def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":
@@ -89,15 +94,17 @@ def _search(key: str, settings: "Settings") -> "Generator[bool, None, Found]":
         known = list(settings) + [section.rpartition(".")[2] for section in settings]
         hint = (yield from suggest(where, known)) or "; new sections come with a rig file"
         raise ValueError("this rig has no section " + where[:40] + hint)
-    found, keys = [], {}
+    found = []
     for section in sections:
-        for setting in kind_of(section).settings:
-            keys[setting.key] = True
-            if setting.key == name:
-                found.append((section, setting))
+        setting = kind_of(section).find(name)
+        if setting:
+            found.append((section, setting))
         yield MORE
     if not found:
-        hint = yield from suggest(name, list(keys) + sections)
+        near = []  # a kind at a time: a small heap has no hole for a list of all keys
+        for kind in {section.partition(".")[0]: 0 for section in sections}:
+            near += yield from resembling(name, [one.key for one in kind_of(kind).settings])
+        hint = yield from suggest(name, near + sections)
         hint = hint or "; get %s lists them" % (where or "SECTION")
         raise ValueError("there is no setting " + key[:40] + hint)
     return found

@@ -8,8 +8,8 @@ from rigfw.base.jobs import imported
 OTHERS = (
     "control.dosecheck control.feedback control.gauge control.trim "
     "field.bus field.current field.modules field.probe field.pulses field.thermometer "
-    "field.y504 hardware.led hardware.rtc hardware.signals modbus.status modbus.window "
-    "modbus.writes settings.document"
+    "field.y504 hardware.claims hardware.led hardware.rtc hardware.signals modbus.status "
+    "modbus.window modbus.writes settings.document"
 )
 
 for name in OTHERS.split():

@@ -51,7 +51,7 @@ class Images:
 
     def prepare(self, settings: "Settings") -> "Job[list[int]]":
         """The holding registers that show these settings: address, value, address and so on."""
-        from rigfw.modbus.registers import tuned_in
+        from rigfw.modbus.tuning import tuned_in
 
         tuned = []
         for section in settings:

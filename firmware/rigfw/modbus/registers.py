@@ -3,15 +3,6 @@
 A 32-bit value has its high word first. `NO_VALUE` stands for a reading that is bad or absent.
 """
 
-from rigfw import TYPE_CHECKING
-from rigfw.settings.sections import in_order, kind_of, named, own_name
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from rigfw.base.types import Settings
-    from rigfw.settings.table import Setting
-
 MAP_VERSION = 1
 NO_VALUE = 0x8000_0000
 
@@ -83,18 +74,3 @@ NOTE_BYTES = 246
 # (length, CRC-32 high, CRC-32 low) at COMMIT.
 COMMIT = 1990
 STAGE = 2000
-
-
-def tuned(settings: "Settings") -> "Iterator[tuple[int, str, Setting]]":
-    """(address, section, setting) for each setting that has a holding register on this rig."""
-    for section in in_order(settings):
-        yield from tuned_in(section, settings)
-
-
-def tuned_in(section: str, settings: "Settings") -> "list[tuple[int, str, Setting]]":
-    kind = kind_of(section)
-    base = kind.base
-    if base and kind.most:
-        family = named(settings, section.partition(".")[0])
-        base += kind.stride * family.index(own_name(section))
-    return [(base + one.register, section, one) for one in kind.settings if one.register >= 0]

@@ -5,8 +5,8 @@ from binascii import crc32
 
 from rigfw import TYPE_CHECKING
 from rigfw.journal.records import layout_text, measure, number_of
-from rigfw.modbus import registers
 from rigfw.modbus.codes import BUSY, ILLEGAL_VALUE, ModbusError
+from rigfw.modbus.registers import JOURNAL, LAYOUT, REFUSAL, SETTINGS, STATUS, WINDOW_BYTES
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 def select(server: "Server", which: int, argument: int, offset: int) -> "Job[None]":
     """The tag is a document's CRC-32, or the number of the record that offset 0 falls on."""
-    end = offset + registers.WINDOW_BYTES
-    if which == registers.JOURNAL:
+    end = offset + WINDOW_BYTES
+    if which == JOURNAL:
         if offset > 4096:
             raise ModbusError(ILLEGAL_VALUE)
         journal = server.view.journal
@@ -35,18 +35,18 @@ def select(server: "Server", which: int, argument: int, offset: int) -> "Job[Non
             if at < end:
                 part += bytes(piece[max(0, offset - at) : end - at])
             at += len(piece)
-    padding = bytes(registers.WINDOW_BYTES - len(part))
+    padding = bytes(WINDOW_BYTES - len(part))
     server.window[:] = struct.pack(">IHH", tag, offset, len(part)) + part + padding
 
 
 def _document(server: "Server", which: int) -> "Job[Pieces]":
-    if which == registers.SETTINGS:
+    if which == SETTINGS:
         return [server.view.settings_document]
-    if which == registers.REFUSAL:
+    if which == REFUSAL:
         return [server.refusal.encode()]
-    if which == registers.LAYOUT:
+    if which == LAYOUT:
         return [layout_text(server.view.controller.channels).encode()]
-    if which != registers.STATUS:
+    if which != STATUS:
         raise ModbusError(ILLEGAL_VALUE)
     try:
         status = yield from server.loader.load("modbus.status")

@@ -5,8 +5,9 @@ import struct
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
 from rigfw.control.outputs import MODES
-from rigfw.modbus import registers
 from rigfw.modbus.codes import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError
+from rigfw.modbus.registers import COMMANDS, COMMIT, NOTE, STAGE
+from rigfw.modbus.tuning import tuned_in
 from rigfw.settings.sections import MOST_BYTES, section_or_defaults
 
 if TYPE_CHECKING:
@@ -20,14 +21,14 @@ def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None
     """Raises ModbusError, or ValueError with the reason for a refusal."""
     words = struct.unpack(">%dH" % (len(data) // 2), data)
     command = ""
-    for name, entry in registers.COMMANDS.items():
+    for name, entry in COMMANDS.items():
         if (address, len(words)) == entry[:2]:
             command = name
-    if address == registers.NOTE:
+    if address == NOTE:
         command = "note"
     _permit(server.view.settings, source, command not in ("", "time", "same_nitrate"))
     # The mode and the settings say what shall be, so saying it twice changes nothing anyway.
-    acts = command not in ("", "mode") or address == registers.COMMIT
+    acts = command not in ("", "mode") or address == COMMIT
     server.forget_old_requests()
     if acts and server.last_command == (address, data):
         return
@@ -36,7 +37,7 @@ def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None
         _note(server, data, source)
     elif command:
         _command(server, command, words, source)
-    elif address == registers.STAGE:
+    elif address == STAGE:
         _stage(server, words[0], data[2:])
     else:
         yield from _change_settings(server, address, words, source)
@@ -110,7 +111,7 @@ def _change_settings(
 ) -> "Job[None]":
     before = server.view.settings
     _check_wear(server, source)
-    if address == registers.COMMIT and len(words) == 3:
+    if address == COMMIT and len(words) == 3:
         if words[0] > server.staged:
             raise ValueError("the staged settings fail their checksum; send them again")
         yield from server.orders.committing(words[0], words[1] << 16 | words[2], source)
@@ -127,7 +128,7 @@ def _tuned_texts(settings: "Settings", first: int, words: tuple[int, ...]) -> "J
     texts: Texts = {}
     for section in settings:
         yield MORE
-        for address, _, setting in registers.tuned_in(section, settings):
+        for address, _, setting in tuned_in(section, settings):
             if 0 <= address - first < len(words):
                 word = words[address - first]
                 if setting.choices:

@@ -54,10 +54,9 @@ def checking(sections: "Sections", base: "Settings | None", like: "Settings") ->
         if problem:
             faults.append((section[:40], problem))
             continue
-        kind = kind_of(section)
+        kind_of(section)  # loading it may take a slice of its own
         yield MORE
-        values = dict(settings.get(section) or kind.defaults())
-        found = list(_parse(section, kind, texts, values))
+        values, found = _parsed(section, texts, settings)
         settings[section] = like[section] if like.get(section) == values else values
         if found:
             faults += found
@@ -78,6 +77,15 @@ def _section_problem(section: str) -> str:
     if not kind_of(kind).most:
         return "there is only one [%s], and it takes no name" % kind if dot else ""
     return "" if is_name(name) else "write [%s.NAME], with %s" % (kind, NAME_RULE)
+
+
+def _parsed(
+    section: str, texts: dict[str, str], settings: "Settings"
+) -> "tuple[Section, list[tuple[str, str]]]":
+    """The values and the faults. No job holds on to a kind, which a small heap wants back."""
+    kind = kind_of(section)
+    values = dict(settings.get(section) or kind.defaults())
+    return values, list(_parse(section, kind, texts, values))
 
 
 def _parse(section: str, kind: "Kind", texts: dict[str, str], values: "Section") -> "Faults":
@@ -102,26 +110,33 @@ def _between_sections(settings: "Settings", unsound: set[str]) -> "Job[list[tupl
     # A kind's own check may count on every section having all its values.
     whole = not any(None in settings[section].values() for section in unsound)
     drivers = {"alarm": "the alarm list"}
-    counts: dict[str, int] = {}
-    faults = []
+    faults: list[tuple[str, str]] = []
     for section in in_order(settings):
         yield MORE
-        kind, values = kind_of(section), settings[section]
+        kind_of(section)
         yield MORE
-        family = section.partition(".")[0]
-        counts[family] = counts.get(family, 0) + 1
-        if kind.most and counts[family] == kind.most + 1:
-            faults.append((section, "a rig takes at most %d [%s] entries" % (kind.most, family)))
-        for key, to, name, drives in _links(section, kind, values):
-            if to + "." + name not in settings:
-                hint = did_you_mean(name, named(settings, to))
-                faults.append((key, "needs [%s.%s], which is not there%s" % (to, name, hint)))
-            elif drives and drivers.setdefault(name, section) != section:
-                problem = "%s switches %s already; use another output" % (drivers[name], name)
-                faults.append((key, problem))
-        if kind.check and whole and section not in unsound:
-            faults += kind.check(section, values, settings)
+        faults += _misfits(section, settings, drivers)
+        if whole and section not in unsound:
+            faults += _own_faults(section, settings)
     return faults
+
+
+def _misfits(section: str, settings: "Settings", drivers: dict[str, str]) -> "Faults":
+    """`drivers` collects which section switches which output."""
+    kind, family = kind_of(section), section.partition(".")[0]
+    if kind.most and named(settings, family)[kind.most :][:1] == [own_name(section)]:
+        yield section, "a rig takes at most %d [%s] entries" % (kind.most, family)
+    for key, to, name, drives in _links(section, kind, settings[section]):
+        if to + "." + name not in settings:
+            hint = did_you_mean(name, named(settings, to))
+            yield key, "needs [%s.%s], which is not there%s" % (to, name, hint)
+        elif drives and drivers.setdefault(name, section) != section:
+            yield key, "%s switches %s already; use another output" % (drivers[name], name)
+
+
+def _own_faults(section: str, settings: "Settings") -> list[tuple[str, str]]:
+    check = kind_of(section).check
+    return list(check(section, settings[section], settings)) if check else []
 
 
 def _links(section: str, kind: "Kind", values: "Section") -> list[tuple[str, str, str, bool]]:

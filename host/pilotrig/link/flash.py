@@ -90,7 +90,7 @@ def _install(repl: Repl, job: Job, say: Say) -> Settings:
         settings = dict(job.settings)
         document.keep_console_only(settings, present)
     warnings = _check_fit(board, settings, job, own=settings is present)
-    files = firmware_files(mpy)
+    files = firmware_files(mpy, board.chip)
     changed = {name: data for name, data in files.items() if not repl.holds(name, data)}
     _check_room(repl, changed)
     _tidy(repl, say)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import rigfw
 from pilotrig.errors import Failure
+from pilotrig.link.inlining import inlined
 
 PACK = "rigpack.mpy"
-LOADER = "hardware/pack.py"
-NOT_PACKED = (LOADER, "hardware/interface.py", "base/types.py", "old_paths.py")
+LOADER = "rigfw.hardware.pack"
+NOT_PACKED = ("rigfw.hardware.interface", "rigfw.base.types", "rigfw.old_paths")
 
 # mpremote's soft reset stops every timer and skips main.py, but does run this.
 BOOT = b"""\
@@ -22,16 +23,29 @@ way_back = machine.Timer(-1, period=900_000, callback=lambda _: machine.reset())
 """
 
 
-def firmware_files(mpy: tuple[int, int]) -> dict[str, bytes]:
+def firmware_files(mpy: tuple[int, int], chip: int = 2350) -> dict[str, bytes]:
     """{name on the board: content}, for a MicroPython that loads .mpy files of this version."""
     package = Path(rigfw.__file__).parent
+    sources, compiler = _sources(package), [str(_compiler(mpy))]
+    if chip == 2040:  # it has no heap to spare for the names of constants, or for line numbers
+        sources, compiler = inlined(sources), [*compiler, "-O3"]
     in_wheel = Path(__file__).with_name("board_main.py")
     main = in_wheel if in_wheel.exists() else package.parent / "main.py"
     return {
         "boot.py": BOOT,
         "main.py": main.read_text(encoding="utf-8").encode(),  # whatever line ends git gave it
-        PACK: _pack(package, _compiler(mpy)),
+        PACK: _pack(sources, compiler),
     }
+
+
+def _sources(package: Path) -> dict[str, str]:
+    """By module. The compiler drops a branch that is plainly dead, and the names in it."""
+    sources = {}
+    for path in sorted(package.rglob("*.py")):
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+        text = path.read_text(encoding="utf-8").replace("if TYPE_CHECKING:", "if False:")
+        sources[module.removesuffix(".__init__")] = text
+    return {module: text for module, text in sources.items() if module not in NOT_PACKED}
 
 
 def _compiler(mpy: tuple[int, int]) -> Path:
@@ -53,28 +67,28 @@ def _compiler(mpy: tuple[int, int]) -> Path:
     )
 
 
-def _pack(package: Path, compiler: Path) -> bytes:
-    data = _compile(package, LOADER, compiler)
+def _pack(sources: dict[str, str], compiler: list[str]) -> bytes:
+    data = _compile(LOADER, sources[LOADER], compiler)
     offsets = {}
-    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
-        if name not in NOT_PACKED:
-            path = "/rigfw/" + name.removesuffix(".py") + ".mpy"
-            offsets[path.rpartition("/")[0]] = 0
-            offsets[path] = len(data)
-            data += _compile(package, name, compiler)
+    for module in sorted(sources.keys() - {LOADER}):
+        path = "/" + module.replace(".", "/")
+        if any(other.startswith(module + ".") for other in sources):
+            offsets[path] = 0
+            path += "/__init__"
+        offsets[path + ".mpy"] = len(data)
+        data += _compile(module, sources[module], compiler)
     index = b"".join(struct.pack("<II", crc32(path.encode()), at) for path, at in offsets.items())
     data += index + struct.pack("<I", len(index))
     return data + struct.pack("<I", crc32(data))
 
 
-def _compile(package: Path, name: str, compiler: Path) -> bytes:
-    # The compiler drops a branch that is plainly dead, and its names then take no heap.
-    text = (package / name).read_text(encoding="utf-8").replace("if TYPE_CHECKING:", "if False:")
+def _compile(module: str, text: str, compiler: list[str]) -> bytes:
+    """Tracebacks give the module's name in place of a file's, since the heap holds it anyway."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.py").write_bytes(text.encode())
         # An RP2350 runs the RP2040's machine code too.
-        command = [str(compiler), "-march=armv6m", "-s", name, "-o", "out.mpy", "in.py"]
+        command = [*compiler, "-march=armv6m", "-s", module, "-o", "out.mpy", "in.py"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if done.returncode:
-            raise Failure(f"mpy-cross cannot compile rigfw/{name}:\n{done.stderr.strip()}")
+            raise Failure(f"mpy-cross cannot compile {module}:\n{done.stderr.strip()}")
         return Path(folder, "out.mpy").read_bytes()

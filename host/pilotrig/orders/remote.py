@@ -19,7 +19,7 @@ from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.lab import is_surprising
 from rigfw.control.outputs import AUTO, MODES
 from rigfw.journal.records import Record, number_of
-from rigfw.modbus import registers
+from rigfw.modbus import registers, tuning
 from rigfw.modbus.codes import ILLEGAL_ADDRESS
 from rigfw.settings.sections import kind_of, own_name
 from rigfw.settings.table import Number, Settings
@@ -80,7 +80,7 @@ class Remote:
     def enter_nitrate(self, text: str, confirm: Callable[[str], None]) -> str:
         """`confirm` is given a question if the value is surprising, and raises to stop it."""
         places = {
-            (s, setting.key): (at, setting) for at, s, setting in registers.tuned(self._settings)
+            (s, setting.key): (at, setting) for at, s, setting in tuning.tuned(self._settings)
         }
         if ("water", "nitrate_mg_l") not in places:
             raise BadInput("this rig has no [water] section, so it doses by no nitrate value")

@@ -1,0 +1,48 @@
+"""The RP2040's firmware has its constants inlined, and must mean the same."""
+
+import sys
+
+import pytest
+
+from pilotrig.link.flash_image import firmware_files
+from pilotrig.link.inlining import inlined
+
+UNITS = """
+MINUTE = 60_000
+COLD, WARM = range(-5, 20, 20)
+LIMIT = 5
+NAMES = ("a", "b")
+table = {}
+"""
+USER = """
+import units
+from units import COLD, MINUTE as M, NAMES, table
+
+def values():
+    from units import WARM
+    table[WARM] = HOUR
+    return HOUR, COLD**2, WARM, units.LIMIT, NAMES, table
+
+HOUR = 60 * M
+"""
+
+
+def loaded(sources, monkeypatch):
+    for name, text in sources.items():
+        module = type(sys)(name)
+        exec(text, vars(module))
+        monkeypatch.setitem(sys.modules, name, module)
+    return module
+
+
+def test_the_values_stay_and_the_names_go(monkeypatch):
+    sources = {"units": UNITS, "user": USER}
+    expected = loaded(sources, monkeypatch).values()
+    user = loaded(inlined(sources), monkeypatch)
+    assert user.values() == expected == (3_600_000, 25, 15, 5, ("a", "b"), {15: 3_600_000})
+    assert not {"HOUR", "M", "COLD", "MINUTE"} & {*vars(user), *vars(user.units)}
+
+
+@pytest.mark.parametrize(("chip", "named"), [(2040, False), (2350, True)])
+def test_only_the_rp2040_gets_it(chip, named):
+    assert (b"HOUSEKEEPING_S" in firmware_files((6, 3), chip)["rigpack.mpy"]) == named
