@@ -51,7 +51,8 @@ def test_what_is_dropped_after_the_start_is_not_called_again(monkeypatch):
             monkeypatch.setattr(getattr(import_module("rigfw." + module), owner), method, None)
     bench.run(DAY // 2)
     for command in ("status", "set sample_min 20", "log", "mode off", "time 2027-01-01 12:00 +0"):
-        assert "Error" not in bench.type(command)
+        said = bench.type(command + "\r")
+        assert said.count("\n") > 1 and "Error" not in said, said
     assert bench.records("batch") and not bench.records("error")
 
 

@@ -1,13 +1,17 @@
-"""names-0.1.txt has a line for each module of that release: its path, then its public names."""
+"""Each names-VERSION.txt has a line for a module of that release: its path, then its names."""
 
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
 
+import pytest
 
-def test_every_name_of_0_1_is_found_at_its_old_path():
+
+@pytest.mark.parametrize("version", ["0.1", "0.2"])
+def test_every_released_name_is_found_at_its_old_path(version):
     missing = []
-    for line in Path(__file__).with_name("names-0.1.txt").read_text("utf-8").splitlines():
+    lines = Path(__file__).with_name(f"names-{version}.txt").read_text("utf-8").splitlines()
+    for line in lines:
         path, *names = line.split()
         module = import_module(path)
         for name in names:
@@ -15,7 +19,7 @@ def test_every_name_of_0_1_is_found_at_its_old_path():
                 attrgetter(name)(module)
             except AttributeError:
                 missing.append(f"{path}:{name}")
-    assert missing == []
+    assert lines and missing == []
 
 
 def test_an_old_path_gives_the_very_same_module():

@@ -6,7 +6,7 @@ main.py does so on an RP2350, which has the room. A test checks that nothing is 
 from rigfw.base.jobs import imported
 
 OTHERS = (
-    "control.dosecheck control.feedback control.gauge control.trim "
+    "control.deferred control.dosecheck control.feedback control.gauge control.trim "
     "field.bus field.current field.modules field.probe field.pulses field.thermometer "
     "field.y504 hardware.claims hardware.led hardware.rtc hardware.signals modbus.status "
     "modbus.window modbus.writes settings.document"
