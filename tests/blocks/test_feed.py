@@ -179,3 +179,15 @@ def test_a_feed_that_cannot_work_is_refused(values, words):
 
 def test_a_pacer_needs_a_flow():
     assert "needs a flow to follow" in refusal(RELAY.partition("[feed]")[0] + PACED)
+
+
+def test_a_sludge_return_goes_on_at_its_least_flow_when_the_feed_stops_but_not_out_of_auto():
+    desk = Desk(ANALOG + PACED, pacer__recycle__min_l_h=120)
+    desk.run(MINUTE)
+    assert desk.channel("recycle_l_h") == 600
+    desk.switch("sump_low")
+    desk.run(MINUTE)
+    assert desk.channel("recycle_l_h") == 120
+    desk.mode("off")
+    assert desk.channel("recycle_l_h") == 0 and "recycle" not in desk.running()
+    assert "more than pump_l_h" in refusal(ANALOG + PACED, pacer__recycle__min_l_h=1201)

@@ -230,3 +230,47 @@ def test_the_arithmetic_stays_within_its_limits_whatever_it_is_fed(
 )
 def test_a_loop_that_cannot_work_is_refused(values, words):
     assert words in refusal(LED, **values)
+
+
+RATIO = f"""
+{sensor("nitrite", "no2_n", 1)}
+{sensor("ammonium", "nh4_n", 2)}
+[output]
+air = {{ analog = 1, min_off_s = 0 }}
+[loop.share]
+sensor = "nitrite"
+per = "ammonium"
+output = "air"
+setpoint = 1.2
+band = 1
+integral_min = 6000
+fallback_pct = 15
+"""
+
+
+@pytest.mark.parametrize("strength", [1, 0.1])
+def test_a_ratio_is_held_whatever_the_strength_of_the_water(strength):
+    desk = Desk(RATIO)
+    desk.read(nitrite=360 * strength, ammonium=400 * strength)
+    assert (desk.channel("share_ratio"), desk.pct("air")) == (0.9, 30)
+
+
+@pytest.mark.parametrize("probe", ["nitrite", "ammonium"])
+def test_a_ratio_falls_back_when_either_probe_fails(probe):
+    desk = Desk(RATIO)
+    desk.read(nitrite=360, ammonium=400)
+    desk.read(**{probe: None})
+    desk.run(MINUTE)
+    assert desk.pct("air") == 15 and ("loop_fallback", "share") in desk.alarms()
+
+
+@pytest.mark.parametrize("ammonium", [0, -0.4])
+def test_with_no_ammonium_left_the_ratio_is_large_and_the_air_stops(ammonium):
+    desk = Desk(RATIO)
+    desk.read(nitrite=800, ammonium=ammonium)
+    desk.run(HOUR)
+    assert (desk.channel("share_ratio"), desk.pct("air")) == (320, 0)
+
+
+def test_a_reading_is_not_divided_by_itself():
+    assert "name another sensor" in refusal(RATIO, loop__share__per="nitrite")
