@@ -2,6 +2,7 @@
 
 import pytest
 
+from rigfw.control.deferred import Deferred
 from rigfw.control.dosecheck import DoseCheck
 from rigfw.control.doser import Doser
 from rigfw.control.estimate import LevelEstimate
@@ -55,3 +56,22 @@ def test_the_sound_firmware_passes_and_the_planted_fault_is_caught(monkeypatch, 
     monkeypatch.setattr(*planted)
     with pytest.raises(AssertionError, match=caught):
         live_through(name, faults)
+
+
+def test_methanol_that_does_not_wait_for_the_air_to_stop_is_caught(monkeypatch):
+    def forgets_the_air(deferred, supply, phase, air, follow=Deferred.follow):
+        deferred.io.outputs["methanol"].rival = None
+        follow(deferred, supply, phase, None)
+
+    def run_both_by_hand():
+        world = Mishaps("sharon-methanol")
+        world.mode("manual")
+        world.wait(70_000)
+        for output in "air", "methanol":
+            world.run_by_hand(output, 30)
+            world.wait(5000)
+
+    run_both_by_hand()
+    monkeypatch.setattr(Deferred, "follow", forgets_the_air)
+    with pytest.raises(AssertionError, match="methanol runs with air"):
+        run_both_by_hand()
