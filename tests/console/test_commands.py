@@ -59,6 +59,13 @@ def test_safe_mode_can_be_looked_into_and_left():
     try_every_command(in_safe_mode())
 
 
+def test_the_alarm_relay_can_be_tried_by_hand_in_safe_mode():
+    bench = in_safe_mode()
+    bench.type("mode manual\r")
+    assert "command failed" not in bench.type("run alarm 5\r")
+    assert [record.fields["command"] for record in bench.records("command")] == ["mode", "run"]
+
+
 def test_help_and_status_fit_one_screen_on_a_bad_day(bench):
     for switch in ("stop", "high_high", "high", "low"):
         bench.plant.inject(switch + ":cut")
@@ -80,7 +87,7 @@ def test_why_and_io_lead_to_a_cut_wire(bench):
     bench.run(5 * MINUTE)
     why = "influent has been off for 4 min: the sump is low; it waits for more water."
     assert why in prose(bench.type("why Influent\r"))
-    assert "input 4 sump_low ACTIVE nc contact open" in prose(bench.type("io\r"))
+    assert "input 4 sump_low ACTIVE NC contact open" in prose(bench.type("io\r"))
 
 
 def test_an_alarm_is_listed_until_it_is_cured_and_acknowledged(bench):

@@ -89,6 +89,20 @@ def test_dialogs_in_mid_batch_and_ctrl_c_put_the_mode_back(tmp_path):
         wait_for(lambda: "influent has been on" in typist.type("why influent\r"))
 
 
+def test_a_season_with_an_autosampler_ends_and_starts_again(tmp_path):
+    sampler = '[sampler.auto]\noutput = "bottle"\nevery_l = 1000\n[output.bottle]\nrelay = 6\n'
+    with micropython_rig(tmp_path, recipe() + sampler, speed=20_000) as rig:
+        typist = Typist(rig)
+        assert "4.5 mg N/L" in typist.type("sample effluent no3_n 4,5\r")
+        wait_for(lambda: re.search("auto_samples=[1-9]", typist.type("status\r")))
+        typist.type("season end\r")
+        wait_for(lambda: "parked" in typist.type("\r"))
+        assert "influent has been off" in typist.type("why influent\r")
+        assert "has begun" in typist.type("season start autumn\r")
+        wait_for(lambda: "influent has been on" in typist.type("why influent\r"))
+    assert not records(rig, "error")
+
+
 def test_a_port_that_nobody_reads_holds_up_neither_batches_nor_the_bus(tmp_path):
     with micropython_rig(tmp_path, speed=2000) as rig:
         typist = Typist(rig)

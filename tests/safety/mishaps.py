@@ -64,6 +64,11 @@ class Mishaps:
     def mode(self, mode):
         self.bench.orders.set_mode(mode, "console")
 
+    def park(self, ms):
+        self.bench.orders.end_season("console")
+        self.wait(ms)
+        self.bench.orders.start_season("next", 0, "console")
+
     def run_by_hand(self, output, seconds):
         with contextlib.suppress(ValueError):
             self.bench.orders.run(output, 1000 * seconds, "console")

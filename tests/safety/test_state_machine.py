@@ -24,10 +24,8 @@ index = st.integers(0, 999)
 
 
 def machine_for(name):
-    plain = name in (
-        "drainage-mbbr",
-        "drainage-unattended",
-    )  # a rig with sensors steps every second, so it waits less
+    # A rig with sensors steps every second, so it waits less.
+    plain = name in ("drainage-mbbr", "drainage-unattended")
 
     class Machine(RuleBasedStateMachine):
         @initialize(ms_to_wrap=st.integers(0, HOUR), head_start=st.integers(0, 70))
@@ -66,6 +64,10 @@ def machine_for(name):
         @rule(mode=st.sampled_from(["auto", "auto", "manual", "off"]))
         def the_mode_changes(self, mode):
             self.world.mode(mode)
+
+        @rule(ms=st.sampled_from([MINUTE, HOUR, 18 * HOUR]))
+        def a_season_ends_and_another_starts(self, ms):
+            self.world.park(ms if plain and not self.chattering() else MINUTE)
 
         @rule(which=st.lists(index, min_size=1, max_size=3), seconds=st.sampled_from([5, 3600]))
         def someone_runs_pumps_by_hand(self, which, seconds):

@@ -100,7 +100,7 @@ def _switch_row(switch: "Switch", closed: int) -> str:
     values = switch.values
     if values["input"]:
         contact = "closed" if closed >> values["input"] - 1 & 1 else "open"
-        seen = "%s contact %s" % (values["contact"], contact)
+        seen = "%s contact %s" % (values["contact"].upper(), contact)
     else:
         seen = "%s %s %s" % (values["sensor"], values["trips"], decimal(values["threshold"], 3))
     state = "CHATTER" if switch.chatter_ms else "ACTIVE" if switch.active else "-"

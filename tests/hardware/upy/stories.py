@@ -56,6 +56,25 @@ def a_relay_that_moves_to_another_pin_is_left_off():
     assert (Pin(21).mode, Pin(21).pull, Pin(13).latch) == (Pin.IN, Pin.PULL_UP, 1)
 
 
+def the_led_plays_its_pattern_only_while_the_scan_runs():
+    from rigfw.hardware import led
+
+    board = configured(board={"led_pin": "13"})
+    board.write_led(0b0101)
+    lit = []
+    for slot in range(18):
+        led.ticks_ms = lambda slot=slot: 128 * slot + 5
+        board.rest(1)
+        lit.append(Pin(13).latch)
+    assert lit == [1, 0, 1] + [0] * 13 + [1, 0]
+    board.write_led(0xFFFF)
+    assert Pin(13).latch == 0
+    board.rest(1)
+    assert Pin(13).latch == 1
+    configured(board)
+    assert Pin(13).latch == 0
+
+
 def all_off_reaches_relays_and_analog_outputs():
     board = configured(output__mixer={"analog": "1"})
     watch()
