@@ -4,10 +4,11 @@ import json
 
 import pytest
 
-from pilotrig.calibration.frontier import frontier
+from pilotrig.calibration.frontier import Frontier, Point, frontier
 from pilotrig.calibration.pages import frontier_page
 from pilotrig.calibration.steady import Duty, outcome
 from pilotrig.calibration.variants import with_plant
+from pilotrig.calibration.wording import frontier_rows
 from pilotrig.errors import BadInput
 from pilotrig.sim.layout import Layout
 from pilotrig.tables import rigfile
@@ -94,6 +95,15 @@ def test_on_the_frontier_more_carbon_removes_more_and_no_dose_beats_stoichiometr
     assert found.bounds["cod_per_n"] == pytest.approx(4.5)
     assert all(p.value["cod_per_n_removed"] > found.bounds["cod_per_n"] for p in found.points)
     assert "Both probes" in frontier_page(found)
+
+
+def test_a_range_holds_its_figure_when_both_ends_leave_more_cod():
+    keys = ("n_removed_pct", "cod_per_n_removed", "effluent_cod_mg_l")
+    seasons = (
+        dict(zip(keys, each, strict=True)) for each in ((90, 7, 15), (82, 9, 18), (94, 6, 24))
+    )
+    found = Frontier("", False, {}, [Point("Both probes", "half_removal_h", 1.3, *seasons)], {})
+    assert frontier_rows(found)[1][1:] == ["90 (82 to 94)", "7.0 (6.0 to 9.0)", "15 (15 to 24)"]
 
 
 def test_the_frontier_needs_both_probes():

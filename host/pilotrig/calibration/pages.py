@@ -67,17 +67,19 @@ def frontier_page(found: Frontier) -> str:
 
 
 def _band(plot: Plot, points: list[Point], x: str, y: str, colour: str) -> None:
-    outline = [point.worst for point in points] + [point.best for point in reversed(points)]
-    plot.traces.append(
-        {
-            "x": [season[x] for season in outline],
-            "y": [season[y] for season in outline],
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": colour + BAND_OPACITY,
-            "hoverinfo": "skip",
-            "showlegend": False,
-        }
-    )
+    """From the curve to each end. A trim adapts the dose, so both ends may lie on one side."""
     middle = [point.value for point in points]
+    for end in ([point.worst for point in points], [point.best for point in points]):
+        outline = middle + end[::-1]
+        plot.traces.append(
+            {
+                "x": [season[x] for season in outline],
+                "y": [season[y] for season in outline],
+                "mode": "none",
+                "fill": "toself",
+                "fillcolor": colour + BAND_OPACITY,
+                "hoverinfo": "skip",
+                "showlegend": False,
+            }
+        )
     plot.add(points[0].dosing, (s[x] for s in middle), (s[y] for s in middle), colour, "joined")

@@ -39,7 +39,7 @@ def frontier_lead(found: Frontier) -> str:
 
 def frontier_rows(found: Frontier) -> Rows:
     def cell(point: Point, key: str, decimals: int) -> str:
-        low, high = sorted((point.worst[key], point.best[key]))
+        low, _, high = sorted((point.worst[key], point.value[key], point.best[key]))
         return f"{point.value[key]:.{decimals}f} ({low:.{decimals}f} to {high:.{decimals}f})"
 
     return [["Dose", "N removed, %", "kg COD per kg N", "COD left, mg/L"]] + [
