@@ -51,6 +51,12 @@ def test_it_finds_the_hidden_factors_and_writes_them_beside_the_files_own_words(
     assert "Left out to test" in out.with_suffix(".html").read_text("utf-8")
 
 
+def test_a_plant_with_suspended_sludge_is_refused_and_not_fitted_as_a_film(db, file):
+    file.write_text(rigfile.recipe_text("bio-p-a2o"), encoding="utf-8")
+    refused = pilotrig("fit", file, "--db", db, "--out", file.with_name("fitted.toml"))
+    assert refused.returncode == 2 and "only a film on carriers" in refused.stderr
+
+
 def test_without_cod_it_says_that_the_demand_is_unknown_and_what_to_sample(db):
     change(db, "DELETE FROM measurements WHERE parameter IN ('cod', 'temperature')")
     found = fit_to(db)

@@ -90,6 +90,11 @@ def fit(
 ) -> Fit:
     """`period` is in Unix time. `on_progress` gets each further share of the usual work."""
     layout = layout_of(described)
+    if layout.spec.sludge:
+        raise BadInput(
+            f"{described.path} has [plant.sludge], and fit replays only a film on carriers. "
+            "Set plant.rate_factor by hand, and compare `simulate` with your results"
+        )
     history = read_history(database, rig, rig.settings or described.settings, *period)
     samples = read.samples(database, rig.id, *period)
     operation = Operation(samples, history, described.settings, layout)
