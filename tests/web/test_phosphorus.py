@@ -20,7 +20,7 @@ def pilot(db, name="bio-p-a2o", **values):
 
 def test_it_gives_the_phosphorus_removed_and_the_sludge_age_and_buys_no_waste(db, figures):
     with pilot(db, site__process="auto") as rig:
-        run(rig, 10, wasted_l_d=85)
+        run(rig, 10, wasted_l_d=75)
         for day in (1, 8):
             rig.lab(day, "influent", po4_p=7, **{"Total P": 10})
             rig.lab(day, "effluent", po4_p=0.35, **{"P-tot": 0.8})
@@ -28,7 +28,7 @@ def test_it_gives_the_phosphorus_removed_and_the_sludge_age_and_buys_no_waste(db
     assert report["process"] == "phosphorus"
     assert report["p_removed_kg"] == pytest.approx(24 * 9.2 / 1000)
     assert report["phosphorus"]["po4_p"]["by_load_pct"] == pytest.approx(95)
-    assert (report["wasted_m3"], report["sludge_age_d"]) == pytest.approx((0.85, 10))
+    assert (report["wasted_m3"], report["sludge_age_d"]) == pytest.approx((0.75, 10))
     assert "waste" not in report["stock_l"] and report["findings"] == []
     assert not any("carrier" in line or "phosphorus" in line for line in report["missing"])
 
