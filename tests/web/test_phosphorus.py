@@ -2,6 +2,9 @@
 
 import pytest
 
+from pilotrig.sim.simulate import Simulation
+from pilotrig.store.database import open_database
+from pilotrig.tables import rigfile
 from tests.support.bench import recipe
 from tests.support.seasons import LAYOUT, Diary
 
@@ -52,3 +55,15 @@ def test_phosphate_that_a_batch_has_released_is_not_taken_for_its_effluent(db, f
         rig.lab(1, "tank", po4_p=35)
     report = figures()
     assert report["phosphorus"] == {} and report["findings"] == []
+
+
+def test_a_simulated_pilot_is_reported_as_the_model_had_it(db, figures):
+    simulation = Simulation(rigfile.loads(recipe("bio-p-ao")), logged=True)
+    true = simulation.run(1).figures
+    with open_database(db, create=True) as database:
+        simulation.store(database)
+    report = figures()
+    assert report["p_removed_kg"] == pytest.approx(true["p_removed_kg"], rel=0.02)
+    assert report["sludge_age_d"] == pytest.approx(true["sludge_age_d"], rel=0.12)
+    released, left, _ = (stage["po4_p_mg_l"] for stage in report["stages"])
+    assert released > 20 > 1 > left

@@ -70,6 +70,7 @@ class Logbook:
             organic_n = self._plant.water.organic_n if point == "influent" else 0
             if self._plant.layout.spec.sludge:
                 organic_n = day[f"{point}_total_n_mg_l"] - sum(found[name] for name in NITROGEN)
+            if "accumulators" in self._plant.layout.spec.sludge:
                 found["total_p"] = day[f"{point}_total_p_mg_l"]
             self._sampled(point, found, day[f"{point}_temp_c"], organic_n)
         tanks = len(self._plant.layout.tanks)
