@@ -80,6 +80,7 @@ def test_after_two_dry_days_the_tank_that_keeps_no_sludge_finds_its_way_back():
 def test_the_ratio_is_held_at_another_load(values):
     run = Run("sharon-anammox", 10, **values)
     assert ratio(run) == pytest.approx(1.15, abs=0.03) and run.last["n_removed_pct"] > 80
+    assert run.mg_l("nitrite_oxidisers") < 0.1  # they began at 1
 
 
 @pytest.mark.soak
