@@ -6,6 +6,7 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.byteops import copy
 from rigfw.base.jobs import MORE
 from rigfw.modbus.registers import CHANNELS, HOLDING_COUNT, INPUT_COUNT, SENSORS, SWITCH_BITS
+from rigfw.settings.sections import in_order
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
@@ -54,7 +55,7 @@ class Images:
         from rigfw.modbus.tuning import tuned_in
 
         tuned = []
-        for section in settings:
+        for section in in_order(settings):
             yield MORE
             for address, _, setting in tuned_in(section, settings):
                 value = settings[section][setting.key]

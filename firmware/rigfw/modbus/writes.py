@@ -8,7 +8,7 @@ from rigfw.control.outputs import MODES
 from rigfw.modbus.codes import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError
 from rigfw.modbus.registers import COMMANDS, COMMIT, NOTE, STAGE
 from rigfw.modbus.tuning import tuned_in
-from rigfw.settings.sections import MOST_BYTES, section_or_defaults
+from rigfw.settings.sections import MOST_BYTES, in_order, section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
@@ -126,7 +126,7 @@ def _change_settings(
 def _tuned_texts(settings: "Settings", first: int, words: tuple[int, ...]) -> "Job[Texts]":
     """The settings that these registers hold, with the words as someone would type them."""
     texts: Texts = {}
-    for section in settings:
+    for section in in_order(settings):
         yield MORE
         for address, _, setting in tuned_in(section, settings):
             if 0 <= address - first < len(words):

@@ -123,7 +123,7 @@ def keep_console_only(new: "Settings", old: "Settings") -> None:
 
 
 def keeping_console_only(new: "Settings", old: "Settings") -> "Job[None]":
-    for section in new:
+    for section in in_order(new):
         yield MORE
         if new[section] == old.get(section):
             continue

@@ -51,7 +51,10 @@ def own_name(section: str) -> str:
 
 
 def in_order(settings: "Iterable[str]") -> list[str]:
-    """The sections by kind, then by name. A MicroPython dict keeps no order of its own."""
+    """The sections by kind, then by name. A MicroPython dict keeps no order of its own.
+
+    In this order a job also loads each kind only once, where there is room for only one.
+    """
     # MicroPython would call a sort's key at every comparison, and control waits for this.
     ranked = [(KINDS.index(section.partition(".")[0]), section) for section in settings]
     return [section for _, section in sorted(ranked)]
