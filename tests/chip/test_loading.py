@@ -9,7 +9,8 @@ import pytest
 
 from pilotrig.link.flash_image import LOADER, NOT_PACKED
 from rigfw.console.table import COMMANDS
-from rigfw.hardware.overlays import OVERLAYS, START_ONLY, TABLES
+from rigfw.hardware.overlays import OVERLAYS, TABLES
+from rigfw.hardware.start_only import START_ONLY
 from tests.support.bench import DAY, Bench, recipe
 from tests.support.tools import ROOT
 
@@ -68,4 +69,5 @@ print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     loaded = {name.removeprefix("rigfw.") for name in done.stdout.split()}
-    assert PACKED - loaded - {"base.byteops_viper"} == {"hardware.overlays"}, done.stderr
+    only_rp2040 = {"hardware.overlays", "hardware.start_only"}
+    assert PACKED - loaded - {"base.byteops_viper"} == only_rp2040, done.stderr

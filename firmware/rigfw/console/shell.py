@@ -33,8 +33,9 @@ def obey(term: "Terminal", line: str | None) -> "Generator[bool, None, None]":
                     yield MORE
             else:
                 yield said
-    except Exception:
-        term.write("Error: the command failed; control goes on. See log.\r\n" + _prompt(term.view))
+    except Exception as error:
+        cure = "Memory ran out; try again." if isinstance(error, MemoryError) else "See log."
+        term.write("Error: the command failed; control goes on. %s\r\n" % cure + _prompt(term.view))
         raise
     finally:
         command.close()  # MicroPython would leave a dialog's `finally` to the collector, for ever

@@ -13,6 +13,9 @@ class Channel:
     the names, separated by commas.
     """
 
+    decimals = 0  # most channels leave these two as they are, which spares the heap
+    kind = "value"
+
     def __init__(
         self,
         name: str,
@@ -24,5 +27,7 @@ class Channel:
         self.name = name
         self.unit = unit
         self.read = read
-        self.decimals = decimals
-        self.kind = kind
+        if decimals:
+            self.decimals = decimals
+        if kind != "value":
+            self.kind = kind

@@ -45,30 +45,10 @@ OVERLAYS = {
 }
 # These are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = (
-    "hardware.boards hardware.claims hardware.rtc modbus.registers settings.dosing settings.sensing"
+    "hardware.boards hardware.claims hardware.rtc hardware.start_only modbus.registers "
+    "settings.dosing settings.sensing"
 )
 KINDS = "rigfw.settings.kinds."
-
-# Methods that have done their work once the rig has started, like Linux's __init: module, class
-# and names. A test checks that nothing calls them later.
-START_ONLY = """
-rig Rig __init__ _build_from_flash _build_interfaces _build_scan _start
-rig Scan __init__
-hardware.board Board __init__
-hardware.terminals Terminals __init__
-orders View __init__
-control.controller Controller __init__
-journal.ring Journal __init__
-modbus.images Images __init__
-modbus.rtu RtuPort __init__
-modbus.server Server __init__
-settings.stored StoredSettings load loading take_pending
-storage.alarm_memory AlarmMemory __init__ restore
-storage.configuration Configuration __init__ start _taking_pending
-storage.starts Starts __init__
-storage.state StoredState load
-base.mirrored MirroredFile load
-"""
 
 # A change of settings needs all the room. Later jobs wait for it, and it waits for the large jobs
 # that are sure to end soon.
@@ -107,7 +87,7 @@ class Overlays(Loader):
         self._released_ms = self._ticks_ms()
         gc.threshold(-1)
         if name == CHANGE:
-            self._drop_unused()  # the state and the journal are about to be written
+            self._drop_unused()  # taking up the new settings needs the room
 
     def poll(self) -> int:
         if self._released_ms < 0:
@@ -126,10 +106,7 @@ class Overlays(Loader):
         return result
 
     def tidy(self) -> None:
-        for line in START_ONLY.strip().split("\n"):
-            module, owner, *methods = line.split()
-            for method in methods if "rigfw." + module in sys.modules else ():
-                setattr(getattr(imported(module), owner), method, None)  # `del` would not free it
+        imported("hardware.start_only").drop()
         self._drop_unused()
         gc.collect()
         self.cramped = gc.mem_free() < PUSH_BYTES

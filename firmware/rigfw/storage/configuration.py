@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     Proposal = Callable[[Settings], Job[Settings]]  # makes checked settings from those in force
     Prepare = Callable[[Settings], Job[Callable[[], None]]]  # returns what puts them into effect
+    Ready = tuple[Settings, list[tuple[str, str, str]], Callable[[], None] | None]
 
 
 class Configuration:
@@ -70,14 +71,9 @@ class Configuration:
             yield WAIT
         self._changing = True
         try:
-            document = yield from self._loader.load("settings.document")
-            new = yield from proposal(self.settings)
-            changes = yield from document.comparing(self.settings, new)
-            if not (changes or self._starts.safe_mode):
+            new, changes, take_up = yield from self._getting_ready(proposal)
+            if not take_up:
                 return
-            take_up = yield from self._prepare(new)
-            if changes:
-                yield from self.stored.storing(new)
             try:
                 yield MORE
             finally:  # even after Ctrl-C, since what is stored must be what runs
@@ -88,4 +84,18 @@ class Configuration:
                 self._record(changes, source)
         finally:
             self._changing = False
+
+    def _getting_ready(self, proposal: "Proposal") -> "Job[Ready]":
+        """Check, prepare and store, while control runs on the old settings."""
+        try:
+            document = yield from self._loader.load("settings.document")
+            new = yield from proposal(self.settings)
+            changes = yield from document.comparing(self.settings, new)
+            if not (changes or self._starts.safe_mode):
+                return new, changes, None
+            take_up = yield from self._prepare(new)
+            if changes:
+                yield from self.stored.storing(new)
+            return new, changes, take_up
+        finally:
             self._loader.release("settings.document")

@@ -11,30 +11,30 @@ FIRMWARE_KB = {2040: 112, 2350: 290}
 # kind of section: (its code, which an RP2040 loads when the rig has one; each section)
 SECTION_KB: dict[str, tuple[float, float]] = {
     "switch": (0, 0.5),
-    "output": (0, 0.7),
-    "sensor": (19.1, 1.5),
+    "output": (0, 0.8),
+    "sensor": (17.2, 1.6),
+    "alarm": (0.9, 0.6),
     "timer": (1.0, 0.3),
-    "module": (3.9, 0.4),
-    "loop": (5.4, 1.0),
-    "swing": (0, 2.1),
-    "feed": (4.5, 0),
-    "pacer": (0, 2.2),
-    "carbon": (9.6, 0),
+    "module": (3.1, 0.5),
+    "loop": (5.2, 1.1),
+    "swing": (0, 1.9),
+    "sampler": (1.7, 0.5),
+    "feed": (4.6, 0),
+    "pacer": (0, 2.1),
+    "carbon": (10.3, 0),
     "phosphorus": (1.6, 0),
-    "doser": (0, 2.6),
-    "cycle": (11.5, 0),
-    "wired": (5.5, 0),  # the drivers of sensors on the board's own terminals
-    "sequence": (11.0, 0),
+    "doser": (0, 3.2),
+    "cycle": (23.4, 0),
+    "wired": (5.1, 0),  # the drivers of sensors on the board's own terminals
+    "sequence": (10.5, 0),
     "phase": (0, 0.5),
-    "sampler": (1.6, 0.5),
-    "alarm": (1.2, 0.5),
 }
 SHARES_CODE = {"module": "sensor", "phosphorus": "carbon", "doser": "carbon"}
 IN_FIRMWARE = ("rig", "board", "modbus", "site", "water")  # counted in FIRMWARE_KB
 
 # The room that a rig needs on top, as found by trial. It also covers the error of the sums above.
-LOGGER_KB = 48  # to run and be collected. With less, the settings are refused
-CHANGE_KB = 70  # to take a push or a `set` as well. With less, there is a warning
+LOGGER_KB = 34  # to run and be collected. With less, the settings are refused
+CHANGE_KB = 48  # to take a push or a `set` as well. With less, there is a warning
 
 # The journal. A sample has a head and a value for each channel. The rest of a day's records are
 # mostly a level cycle's batches, and otherwise alarms and changes of settings.
