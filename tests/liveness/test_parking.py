@@ -83,3 +83,18 @@ def test_a_mistyped_order_changes_no_season(typed):
     bench = Bench(biology=False)
     assert "Error" in bench.type(typed + "\r")
     assert not bench.records("command")
+
+
+def test_a_standstill_while_the_season_ends_lets_the_scan_rest():
+    bench = parked(plant__inflow__flow_m3_d=30)
+    bench.plant.inject("high_high:cut")
+    bench.run(6 * HOUR)  # it fails if the scan never comes to rest
+    assert bench.controller.supply.stalled and "standstill" not in bench.alarms()
+
+
+def test_an_empty_drum_stops_its_pump_although_a_parked_rig_does_not_say_so():
+    bench = parked()
+    for line in ("refill 0", "mode manual", "run carbon 30"):
+        said = bench.type(line + "\r")
+        bench.run(MINUTE // 4)
+    assert "drum is empty" in said and not bench.on("carbon") and not bench.alarms()

@@ -65,7 +65,7 @@ def machine_for(name):
         def the_mode_changes(self, mode):
             self.world.mode(mode)
 
-        @rule(ms=st.sampled_from([MINUTE, HOUR, 18 * HOUR]))
+        @rule(ms=st.sampled_from([MINUTE, HOUR, 15 * HOUR]))
         def a_season_ends_and_another_starts(self, ms):
             self.world.park(ms if plain and not self.chattering() else MINUTE)
 

@@ -39,7 +39,7 @@ class Chemical(Doser):
         self._fallback.set(self._reading and self._reading.alarm.active)
         # The loop may integrate only while its dose gets through.
         if self.leader and self.values["mode"] == "load":
-            stopped = self._capped.active or self._drum_empty.active or self.pump.lost
+            stopped = self._capped.active or self.is_empty or self.pump.lost
             self.leader.heeded |= self._water.carrier.level > 0 and not stopped
         if self._deferred:
             self._deferred.pass_on(self.credit_ul <= self._carry_ul)

@@ -26,6 +26,7 @@ class Doser(Block):
     supply: "Supply"  # the controller hands it over
     kept: tuple[str, ...] = ("tube_out", "season_began_ml")
     tube_out = 0  # a calibration has taken its tube out of the tank
+    is_empty = False  # its drum; the alarm does not tell, since a parked rig shelves it
     total_ml = 0
     season_began_ml = 0  # that total, when the season began
     credit_ul = 0  # earned and not yet given
@@ -103,7 +104,7 @@ class Doser(Block):
         flowing = self.flags.mode == AUTO and self.supply.carrier.level > 0
         if self._gap_ms:
             self._gap_ms = max(0, self._gap_ms - dt)
-        if not (by_hand if self._by_hand else flowing) or self._drum_empty.active:
+        if not (by_hand if self._by_hand else flowing) or self.is_empty:
             self._booked_ms = 0
         if not self._booked_ms and not self.pump.level and not hindrance:
             if by_hand:
@@ -138,15 +139,16 @@ class Doser(Block):
     def _hindrance(self) -> str:
         """Why no pulse may start, in any mode."""
         left_ml = self._drum_ml - self._drum_used_ml
-        empty = self._drum_ml and left_ml <= 0
-        self._drum_empty.set(empty or (self._empty_switch and self._empty_switch.active))
+        used_up = self._drum_ml and left_ml <= 0
+        self.is_empty = bool(used_up or (self._empty_switch and self._empty_switch.active))
+        self._drum_empty.set(self.is_empty)
         self._drum_low.set(self._drum_ml and left_ml <= self._warn_ml)
         if not self._booked_ms:
             self._capped.set(self.cap_ul - self.cap.used_ul < self._least_room_ul)
         self._tube.set(self.tube_out and self.flags.mode == AUTO)
         if self._tube.active:
             return "its tube was left out; put it back, and say so with calibrate"
-        if self._drum_empty.active:
+        if self.is_empty:
             return "its drum is empty; fill it, then enter refill"
         if self._capped.active:
             return "it has reached its daily cap; it goes on as the last 24 hours pass"

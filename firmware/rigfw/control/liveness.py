@@ -63,7 +63,7 @@ class Standstill(Block):
             self._stalled_ms = 0
         self._was_stalled = stalled
         self._alarm.set(self._stalled_ms >= STANDSTILL_MS)
-        if stalled and not self._alarm.active:
+        if stalled and self._stalled_ms < STANDSTILL_MS:
             return STANDSTILL_MS - self._stalled_ms
         return 1000 if self._stalled_ms and not stalled else IDLE
 

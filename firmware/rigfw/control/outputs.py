@@ -154,7 +154,7 @@ class Output:
             self._forgive()  # nothing asks any more for the run that was too long
         self.reason = reason
         if level == self.level:
-            return self._wake()
+            return self._wake(mode)
         if not level:
             self.off_ms = 0
             if reason is SWITCH_REASONS["sump_low"]:
@@ -207,10 +207,12 @@ class Output:
             return RESTING
         return ""
 
-    def _wake(self) -> int:
+    def _wake(self, mode: int) -> int:
         wake = self._wait_ms or IDLE
         if self.manual_ms:
             wake = min(wake, self.manual_ms)
         if self.level:
             return min(wake, self._max_on_ms - self.on_ms) if self._max_on_ms else wake
-        return min(wake, self._min_off_ms - self.off_ms) if self.reason is RESTING else wake
+        awaited = self.reason is RESTING or mode != AUTO  # by a block, or by someone at the console
+        left_ms = self._min_off_ms - self.off_ms
+        return min(wake, left_ms) if awaited and left_ms > 0 else wake
