@@ -12,6 +12,7 @@ import pytest
 from pilotrig.errors import BadInput
 from pilotrig.link import news
 from pilotrig.link.heartbeat import Heartbeat
+from pilotrig.store.database import open_database
 from tests.link.wiring import Bus, bench, logger, stored
 from tests.support.bench import MINUTE, SECOND, read_journal
 from tests.support.tools import pilotrig
@@ -57,6 +58,12 @@ def stop_switch(bus, pressed):
         rig.run(5 * SECOND)
 
 
+def services_told(db):
+    with open_database(db, readonly=True) as database:
+        told = "json_extract(state, '$.stop.told_active')"
+        return database.value(f"SELECT count(*) FROM deliveries WHERE {told}")
+
+
 def test_an_alarm_is_told_once_to_each_service_though_one_is_down_and_the_logger_restarts(tmp_path):
     bus, db = Bus(bench()), tmp_path / "season.db"
     with receiver() as good, receiver() as flaky, bus.on_socket() as url:
@@ -67,6 +74,7 @@ def test_an_alarm_is_told_once_to_each_service_though_one_is_down_and_the_logger
             wait_for(lambda: flaky.refused and good.messages)
             flaky.down = False
             wait_for(lambda: "again" in process.said().rpartition("tried again")[2])
+            wait_for(lambda: services_told(db) == 2)  # once killed, it cannot finish a write
         assert "secret" not in process.said()
         stop_switch(bus, False)
         assert pilotrig("log", "--db", db, "--once", *options).returncode == 0

@@ -6,7 +6,7 @@ The figures of the heap are emulated. `make bench ONLY=capacity UF2=FILE` measur
 OLDEST_MICROPYTHON = (1, 24)  # before it, a UART's `flush` returned a byte early
 
 # The heap of a rig with no inputs, outputs or blocks. An RP2350 has the whole firmware loaded.
-FIRMWARE_KB = {2040: 112, 2350: 290}
+FIRMWARE_KB = {2040: 114, 2350: 290}
 
 # kind of section: (its code, which an RP2040 loads when the rig has one; each section)
 SECTION_KB: dict[str, tuple[float, float]] = {
@@ -33,8 +33,8 @@ SHARES_CODE = {"module": "sensor", "phosphorus": "carbon", "doser": "carbon"}
 IN_FIRMWARE = ("rig", "board", "modbus", "site", "water")  # counted in FIRMWARE_KB
 
 # The room that a rig needs on top, as found by trial. It also covers the error of the sums above.
-LOGGER_KB = 34  # to run and be collected. With less, the settings are refused
-CHANGE_KB = 48  # to take a push or a `set` as well. With less, there is a warning
+LOGGER_KB = 36  # to run and be collected. With less, the settings are refused
+CHANGE_KB = 50  # to take a push or a `set` as well. With less, there is a warning
 
 # The journal. A sample has a head and a value for each channel. The rest of a day's records are
 # mostly a level cycle's batches, and otherwise alarms and changes of settings.
