@@ -36,9 +36,11 @@ def delays_ms(pico, count):
 @functools.cache
 def peer_ms(uf2, folder):
     """Compiled like our own firmware. It is only measured: none of it is kept."""
-    compiler, package = packer._compiler(MPY_VERSION), folder / "umodbus"
-    names = [path.name for path in package.glob("*.py")]
-    files = {f"umodbus/{name[:-3]}.mpy": packer._compile(package, name, compiler) for name in names}
+    compiler = [packer._compiler(MPY_VERSION)]
+    files = {
+        f"umodbus/{path.stem}.mpy": packer._compile(path.name, path.read_text("utf-8"), compiler)
+        for path in (folder / "umodbus").glob("*.py")
+    }
     with Pico(uf2, file_system(uf2, files | {"main.py": PEER_MAIN})) as pico:
         pico.run_until(lambda: b"serving" in pico.usb.heard, 10_000, step_ms=20)
         return {count: median(delays_ms(pico, count)) for count in COUNTS}

@@ -9,13 +9,13 @@ import pytest
 
 from pilotrig.link.flash_image import LOADER, NOT_PACKED
 from rigfw.console.table import COMMANDS
-from rigfw.hardware.overlays import OVERLAYS, TABLES
+from rigfw.hardware.overlays import OVERLAYS, TABLES, is_spare
 from rigfw.hardware.start_only import START_ONLY
 from tests.support.bench import DAY, Bench, recipe
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "firmware" / "rigfw"
-SPARE = {*" ".join(OVERLAYS.values()).split(), *TABLES.split()}
+SPARE = {*" ".join(OVERLAYS.values()).split(), *(name.removeprefix("rigfw.") for name in TABLES)}
 PACKED = {
     path.relative_to(PACKAGE).with_suffix("").as_posix().replace("/", ".")
     for path in PACKAGE.rglob("[a-z]*.py")
@@ -38,6 +38,11 @@ def test_an_overlay_loads_one_module_at_a_time(job):
         assert imports_at_the_top(module) & SPARE <= set(there), module
         there.append(module)
     assert job in there
+
+
+def test_what_may_be_dropped_is_the_overlays_the_tables_and_the_kinds():
+    spare = {module for module in PACKED if is_spare("rigfw." + module)}
+    assert spare == SPARE | {module for module in PACKED if module.startswith("settings.kinds.")}
 
 
 def test_every_command_has_an_overlay():

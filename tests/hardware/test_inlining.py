@@ -43,6 +43,11 @@ def test_the_values_stay_and_the_names_go(monkeypatch):
     assert not {"HOUR", "M", "COLD", "MINUTE"} & {*vars(user), *vars(user.units)}
 
 
+def test_nothing_else_is_rewritten():
+    source = "A = 1\nµ, b = A, 2  # brackets here would allocate\n"
+    assert inlined({"m": source})["m"] == "pass\nµ, b = (1), 2  # brackets here would allocate\n"
+
+
 @pytest.mark.parametrize(("chip", "named"), [(2040, False), (2350, True)])
 def test_only_the_rp2040_gets_it(chip, named):
     assert (b"HOUSEKEEPING_S" in firmware_files((6, 3), chip)["rigpack.mpy"]) == named

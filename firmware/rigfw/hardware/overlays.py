@@ -43,12 +43,18 @@ OVERLAYS = {
     "modbus.writes": "modbus.tuning modbus.registers modbus.writes",
     "settings.document": "modbus.tuning settings.table settings.check settings.document",
 }
-# These are imported where they are read, and nothing holds on to them. So is each kind of section.
+# What may be dropped, by its full name: making a string costs a search through all names. Tables
+# are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = (
-    "hardware.boards hardware.claims hardware.rtc hardware.start_only modbus.registers "
-    "settings.dosing settings.sensing"
-)
-KINDS = "rigfw.settings.kinds."
+    "rigfw.hardware.boards", "rigfw.hardware.claims", "rigfw.hardware.rtc",
+    "rigfw.hardware.start_only", "rigfw.modbus.registers", "rigfw.settings.dosing",
+    "rigfw.settings.sensing",
+)  # fmt: skip
+OF_JOBS = (
+    "rigfw.control.alarm_table", "rigfw.modbus.status", "rigfw.modbus.tuning",
+    "rigfw.modbus.window", "rigfw.modbus.writes", "rigfw.settings.check",
+    "rigfw.settings.document", "rigfw.settings.table",
+)  # fmt: skip
 
 # A change of settings needs all the room. Later jobs wait for it, and it waits for the large jobs
 # that are sure to end soon.
@@ -57,6 +63,7 @@ BRIEF = ("console.history", "console.look", "modbus.status")
 
 ROOM_BYTES = 50_000  # with less before a load, all that is unused goes first
 PUSH_BYTES = 48_000  # with less after the start, a whole settings document cannot be checked
+SCARCE_BYTES = 34_000  # with less, holes matter more than time
 GARBAGE_BYTES = 8192  # collected any later, it leaves a full heap in crumbs
 LINGER_MS = 20_000  # a logger's next request, or the next command, then finds its module there
 
@@ -112,25 +119,29 @@ class Overlays(Loader):
         self.cramped = gc.mem_free() < PUSH_BYTES
 
     def _make_room(self) -> None:
-        if gc.mem_free() < ROOM_BYTES:
+        if gc.mem_free() >= ROOM_BYTES:
+            return
+        gc.collect()
+        free = gc.mem_free()
+        if free < ROOM_BYTES:
+            self._drop_unused()
+        if free < SCARCE_BYTES:
             gc.collect()
-            if gc.mem_free() < ROOM_BYTES:
-                self._drop_unused()
-                gc.collect()
-                gc.threshold(GARBAGE_BYTES)  # until the job ends
+            gc.threshold(GARBAGE_BYTES)  # until the job ends
 
     def _drop_unused(self) -> None:
-        """This has to work in a full heap, so it builds nothing large."""
-        for name in [name for name in sys.modules if name.startswith(KINDS)]:
-            _drop(name)
-        for modules in [TABLES] + list(OVERLAYS.values()):
-            for module in modules.split():
-                if module in TABLES or not any(module in OVERLAYS[job] for job in self._in_use):
-                    _drop("rigfw." + module)
+        """The collector then takes each, once nothing that it made is in use.
+
+        This has to work in a full heap, so it builds nothing large.
+        """
+        for name in [name for name in sys.modules if is_spare(name)]:
+            if name in TABLES or not any(name[6:] in OVERLAYS[job] for job in self._in_use):
+                package, _, module = name.rpartition(".")
+                del sys.modules[name]
+                delattr(sys.modules[package], module)
 
 
-def _drop(name: str) -> None:
-    """The collector then takes the module, once nothing that it made is in use."""
-    if sys.modules.pop(name, None):
-        package, _, module = name.rpartition(".")
-        delattr(sys.modules[package], module)
+def is_spare(name: str) -> bool:
+    if name.startswith("rigfw.console."):
+        return name != "rigfw.console.port"
+    return name in TABLES or name in OF_JOBS or name.startswith("rigfw.settings.kinds.")

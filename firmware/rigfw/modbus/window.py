@@ -35,6 +35,8 @@ def select(server: "Server", which: int, argument: int, offset: int) -> "Job[Non
             if at < end:
                 part += bytes(piece[max(0, offset - at) : end - at])
             at += len(piece)
+        if at < end and server.loader.cramped:  # the last part; whoever asks again starts over
+            server.held = (0, [])
     padding = bytes(WINDOW_BYTES - len(part))
     server.window[:] = struct.pack(">IHH", tag, offset, len(part)) + part + padding
 

@@ -6,14 +6,15 @@ for five hundred of them. `const()` itself spares only names that are private to
 
 import ast
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 Constants = dict[str, int]
+Edit = tuple[ast.stmt | ast.expr, str]  # a piece of the source, and what takes its place
 
 
 def inlined(sources: Mapping[str, str]) -> dict[str, str]:
-    """Takes and returns {a module's full name: its source}. The line numbers are not kept."""
+    """Takes and returns {a module's full name: its source}."""
     trees = {module: ast.parse(source) for module, source in sources.items()}
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     dotted = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
@@ -33,8 +34,10 @@ def inlined(sources: Mapping[str, str]) -> dict[str, str]:
                 known |= defined if dotted.isdisjoint(defined) else {}
         return known
 
-    inliners = {module: _Inliner(constants_of(module)) for module in trees}
-    return {module: ast.unparse(inliners[module].visit(tree)) for module, tree in trees.items()}
+    return {
+        module: _edited(sources[module], _edits(tree, constants_of(module)))
+        for module, tree in trees.items()
+    }
 
 
 def _integers(node: ast.Assign, known: Constants) -> Constants:
@@ -48,21 +51,30 @@ def _integers(node: ast.Assign, known: Constants) -> Constants:
     return defined if plain else {}
 
 
-class _Inliner(ast.NodeTransformer):
-    def __init__(self, constants: Constants) -> None:
-        self._constants = constants
+def _edits(node: ast.AST, constants: Constants) -> Iterator[Edit]:
+    if isinstance(node, ast.Name) and node.id in constants:
+        yield node, f"({constants[node.id]})"
+    elif isinstance(node, ast.Assign) and _defines(node, constants):
+        yield node, "pass"
+    elif isinstance(node, ast.ImportFrom):
+        kept = [alias for alias in node.names if (alias.asname or alias.name) not in constants]
+        yield node, ast.unparse(ast.ImportFrom(node.module, kept, 0)) if kept else "pass"
+    else:
+        for child in ast.iter_child_nodes(node):
+            yield from _edits(child, constants)
 
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        if node.id not in self._constants:
-            return node
-        return ast.parse(repr(self._constants[node.id]), mode="eval").body
 
-    def visit_Assign(self, node: ast.Assign) -> ast.AST:
-        names = [name for name in ast.walk(node.targets[0]) if isinstance(name, ast.Name)]
-        if any(isinstance(n.ctx, ast.Store) and n.id in self._constants for n in names):
-            return ast.Pass()
-        return self.generic_visit(node)
+def _defines(node: ast.Assign, constants: Constants) -> bool:
+    names = [name for name in ast.walk(node.targets[0]) if isinstance(name, ast.Name)]
+    return any(isinstance(name.ctx, ast.Store) and name.id in constants for name in names)
 
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST:
-        node.names = [a for a in node.names if (a.asname or a.name) not in self._constants]
-        return node if node.names else ast.Pass()
+
+def _edited(source: str, edits: Iterator[Edit]) -> str:
+    """The rest stays letter for letter. `ast.unparse` would write `a, b = (c, d)`, and for those
+    brackets MicroPython builds a tuple on the heap."""
+    lines = source.encode().splitlines(keepends=True)
+    for node, text in sorted(edits, key=lambda e: (e[0].lineno, e[0].col_offset), reverse=True):
+        first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
+        before, after = lines[first][: node.col_offset], lines[last][node.end_col_offset :]
+        lines[first : last + 1] = [before + text.encode() + after]
+    return b"".join(lines).decode()
