@@ -1,8 +1,6 @@
-"""The RP2040's firmware has its constants inlined, and must mean the same."""
+"""The firmware on a chip has its constants inlined, and must mean the same."""
 
 import sys
-
-import pytest
 
 from pilotrig.link.flash_image import firmware_files
 from pilotrig.link.inlining import inlined
@@ -48,6 +46,10 @@ def test_nothing_else_is_rewritten():
     assert inlined({"m": source})["m"] == "pass\nµ, b = (1), 2  # brackets here would allocate\n"
 
 
-@pytest.mark.parametrize(("chip", "named"), [(2040, False), (2350, True)])
-def test_only_the_rp2040_gets_it(chip, named):
-    assert (b"HOUSEKEEPING_S" in firmware_files((6, 3), chip)["rigpack.mpy"]) == named
+def test_a_traceback_still_has_the_right_line():
+    assert inlined({"m": "A = (\n    1\n)\nprint(A)\n"})["m"] == "pass\n\n\nprint((1))\n"
+
+
+def test_the_pack_has_no_names_of_constants():
+    pack = firmware_files((6, 3))["rigpack.mpy"]
+    assert b"_keep_house" in pack and b"HOUSEKEEPING_S" not in pack

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MORE, WAIT = True, False
 before_import: "Callable[[], None] | None" = None  # a loader may make room here
+wanted = ""  # the module that a job is about to use
 
 
 def finish(job: "Job[T]") -> "T":
@@ -28,6 +29,14 @@ def finish(job: "Job[T]") -> "T":
         result: T = end.value
         return result
     raise RuntimeError("the job waits for another one, which only the scan advances")
+
+
+def needing(name: str) -> bool:
+    """A job yields this in place of MORE before it uses rigfw.`name`. A loader may then load it
+    in its own turn, and not on top of the job's calls, where the C stack is deep."""
+    global wanted
+    wanted = name
+    return MORE
 
 
 def imported(name: str) -> "Any":

@@ -3,7 +3,7 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
 from rigfw.console.shell import SOURCE, call, resembling, suggest
-from rigfw.settings.sections import in_order, kind_of
+from rigfw.settings.sections import in_order, kind_of, needing_kind
 
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -25,6 +25,7 @@ def get(term: "Terminal", key: str = "") -> "Lines":
         yield "Show one with get SECTION, or one setting and its range with get KEY."
     elif sections:
         for section in sections:
+            yield needing_kind(section)
             for setting in kind_of(section).settings:
                 yield _line(section, setting, settings)
     else:
@@ -68,7 +69,7 @@ def change(term: "Terminal", section: str, texts: dict[str, str]) -> "Lines":
     old, was_safe = view.settings, view.safe_mode
     yield from term.orders.changing({section: texts}, SOURCE)
     new = view.settings
-    yield MORE
+    yield needing_kind(section)
     for setting in kind_of(section).settings:
         if setting.key in texts:
             was = old[section][setting.key]
@@ -96,13 +97,14 @@ def _search(key: str, settings: "Settings") -> "Generator[bool, None, Found]":
         raise ValueError("this rig has no section " + where[:40] + hint)
     found = []
     for section in sections:
+        yield needing_kind(section)
         setting = kind_of(section).find(name)
         if setting:
             found.append((section, setting))
-        yield MORE
     if not found:
         near = []  # a kind at a time: a small heap has no hole for a list of all keys
         for kind in {section.partition(".")[0]: 0 for section in sections}:
+            yield needing_kind(kind)
             near += yield from resembling(name, [one.key for one in kind_of(kind).settings])
         hint = yield from suggest(name, near + sections)
         hint = hint or "; get %s lists them" % (where or "SECTION")

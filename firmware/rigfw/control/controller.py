@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE
-from rigfw.base.jobs import MORE, imported
+from rigfw.base.jobs import imported, needing
 from rigfw.control.alarm_table import FIRST_PROCESS_CODE
 from rigfw.control.annunciator import Annunciator
 from rigfw.control.block import PHASES, Supply
@@ -158,8 +158,8 @@ class Controller:
         """Load the blocks that these settings use, so that `configure` is quick."""
         for section in settings:
             if section not in self.blocks and section.partition(".")[0] in BLOCKS:
+                yield needing("control." + BLOCKS[section.partition(".")[0]].partition(".")[0])
                 _class_of(section)
-                yield MORE
 
     def configure(self, settings: "Settings", lamp: "Section | None" = None) -> None:
         """Take checked settings. Whatever keeps its name keeps its state and its work in hand.

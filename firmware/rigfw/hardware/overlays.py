@@ -11,7 +11,7 @@ import sys
 from rigfw import TYPE_CHECKING
 from rigfw.base import jobs
 from rigfw.base.clock import IDLE, TICKS_MASK
-from rigfw.base.jobs import MORE, WAIT, Loader, imported
+from rigfw.base.jobs import WAIT, Loader, imported, needing
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -85,8 +85,8 @@ class Overlays(Loader):
             yield WAIT
         if "rigfw." + name not in sys.modules:
             for module in OVERLAYS[name].split():
-                imported(module)
-                yield MORE
+                yield needing(module)
+                imported(module)  # unless `poll` has done so
         return imported(name)
 
     def release(self, name: str) -> None:
@@ -97,6 +97,10 @@ class Overlays(Loader):
             self._drop_unused()  # taking up the new settings needs the room
 
     def poll(self) -> int:
+        if jobs.wanted:
+            name, jobs.wanted = jobs.wanted, ""
+            imported(name)
+            return 0
         if self._released_ms < 0:
             return IDLE
         left_ms = LINGER_MS - ((self._ticks_ms() - self._released_ms) & TICKS_MASK)
@@ -107,7 +111,7 @@ class Overlays(Loader):
         return 0
 
     def finish(self, job: "Job[T]") -> "T":
-        result = jobs.finish(job)
+        result, jobs.wanted = jobs.finish(job), ""
         self._drop_unused()
         gc.collect()  # what is built from the result lasts, and should lie close together
         return result

@@ -4,9 +4,8 @@ from binascii import crc32
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.byteops import copy
-from rigfw.base.jobs import MORE
 from rigfw.modbus.registers import CHANNELS, HOLDING_COUNT, INPUT_COUNT, SENSORS, SWITCH_BITS
-from rigfw.settings.sections import in_order
+from rigfw.settings.sections import in_order, needing_kind
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
@@ -56,7 +55,7 @@ class Images:
 
         tuned = []
         for section in in_order(settings):
-            yield MORE
+            yield needing_kind(section)
             for address, _, setting in tuned_in(section, settings):
                 value = settings[section][setting.key]
                 tuned += [address, setting.choices.index(value) if setting.choices else value]

@@ -3,12 +3,11 @@
 import struct
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.jobs import MORE
 from rigfw.control.outputs import MODES
 from rigfw.modbus.codes import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError
 from rigfw.modbus.registers import COMMANDS, COMMIT, NOTE, STAGE
 from rigfw.modbus.tuning import tuned_in
-from rigfw.settings.sections import MOST_BYTES, in_order, section_or_defaults
+from rigfw.settings.sections import MOST_BYTES, in_order, needing_kind, section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
@@ -127,7 +126,7 @@ def _tuned_texts(settings: "Settings", first: int, words: tuple[int, ...]) -> "J
     """The settings that these registers hold, with the words as someone would type them."""
     texts: Texts = {}
     for section in in_order(settings):
-        yield MORE
+        yield needing_kind(section)
         for address, _, setting in tuned_in(section, settings):
             if 0 <= address - first < len(words):
                 word = words[address - first]

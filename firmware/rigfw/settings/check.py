@@ -4,7 +4,7 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE, finish
 from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds import KINDS
-from rigfw.settings.sections import in_order, kind_of, named, own_name
+from rigfw.settings.sections import in_order, kind_of, named, needing_kind, own_name
 from rigfw.settings.table import NAME_RULE, is_name
 
 if TYPE_CHECKING:
@@ -44,18 +44,16 @@ def checking(sections: "Sections", base: "Settings | None", like: "Settings") ->
     settings = dict(base or {})
     for section in ALWAYS:
         if section not in settings:
+            yield needing_kind(section)
             settings[section] = kind_of(section).defaults()
-            yield MORE
     faults = []
     unsound = set()
     for section, texts in sections:
-        yield MORE
+        yield needing_kind(section)
         problem = _section_problem(section)
         if problem:
             faults.append((section[:40], problem))
             continue
-        kind_of(section)  # loading it may take a slice of its own
-        yield MORE
         values, found = _parsed(section, texts, settings)
         settings[section] = like[section] if like.get(section) == values else values
         if found:
@@ -112,10 +110,9 @@ def _between_sections(settings: "Settings", unsound: set[str]) -> "Job[list[tupl
     drivers = {"alarm": "the alarm list"}
     faults: list[tuple[str, str]] = []
     for section in in_order(settings):
-        yield MORE
-        kind_of(section)
-        yield MORE
+        yield needing_kind(section)
         faults += _misfits(section, settings, drivers)
+        yield MORE
         if whole and section not in unsound:
             faults += _own_faults(section, settings)
     return faults

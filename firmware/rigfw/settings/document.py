@@ -11,7 +11,7 @@ never changes. Equal settings give equal bytes, and so equal checksums.
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE, finish
 from rigfw.settings.check import SettingsError, checking
-from rigfw.settings.sections import in_order, kind_of
+from rigfw.settings.sections import in_order, kind_of, needing_kind
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -34,7 +34,7 @@ def pieces(settings: "Settings") -> list[bytes]:
 def dumping(settings: "Settings") -> "Job[list[bytes]]":
     parts = [("format=%d\n" % FORMAT).encode()]
     for section in in_order(settings):
-        yield MORE
+        yield needing_kind(section)
         lines = ["[%s]" % section] + _lines(section, settings[section]) + [""]
         parts.append("\n".join(lines).encode())
     return parts
@@ -106,9 +106,12 @@ def comparing(old: "Settings", new: "Settings") -> "Job[list[tuple[str, str, str
     both.update(new)
     for section in in_order(both):
         yield MORE
+        if old.get(section) == new.get(section):
+            continue
+        yield needing_kind(section)
         if section not in old or section not in new:
             found.append((section, _summary(section, old), _summary(section, new)))
-        elif old[section] != new[section]:
+        else:
             for setting in kind_of(section).settings:
                 was, now = old[section][setting.key], new[section][setting.key]
                 if was != now:
@@ -127,6 +130,7 @@ def keeping_console_only(new: "Settings", old: "Settings") -> "Job[None]":
         yield MORE
         if new[section] == old.get(section):
             continue
+        yield needing_kind(section)
         for setting in kind_of(section).settings:
             if setting.console_only:
                 kept = old[section][setting.key] if section in old else setting.default

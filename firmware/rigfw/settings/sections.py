@@ -1,7 +1,7 @@
 """Finding one's way among the sections of settings."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.jobs import imported
+from rigfw.base.jobs import MORE, imported, needing
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -43,6 +43,12 @@ def kind_of(section: str) -> "Kind":
     """The kind of a section, which must be in KINDS. Its module is loaded on use."""
     kind: Kind = imported("settings.kinds." + section.partition(".")[0]).KIND
     return kind
+
+
+def needing_kind(section: str) -> bool:
+    """What a job yields before it calls `kind_of`."""
+    kind = section.partition(".")[0]
+    return needing("settings.kinds." + kind) if kind in KINDS else MORE
 
 
 def own_name(section: str) -> str:

@@ -26,15 +26,14 @@ way_back = machine.Timer(-1, period=900_000, callback=lambda _: machine.reset())
 def firmware_files(mpy: tuple[int, int], chip: int = 2350) -> dict[str, bytes]:
     """{name on the board: content}, for a MicroPython that loads .mpy files of this version."""
     package = Path(rigfw.__file__).parent
-    sources, compiler = _sources(package), [str(_compiler(mpy))]
-    if chip == 2040:  # it has no heap to spare for the names of constants, or for line numbers
-        sources, compiler = inlined(sources), [*compiler, "-O3"]
+    # An RP2040 has no heap to spare for line numbers.
+    compiler = [str(_compiler(mpy)), "-O3" if chip == 2040 else "-O0"]
     in_wheel = Path(__file__).with_name("board_main.py")
     main = in_wheel if in_wheel.exists() else package.parent / "main.py"
     return {
         "boot.py": BOOT,
         "main.py": main.read_text(encoding="utf-8").encode(),  # whatever line ends git gave it
-        PACK: _pack(sources, compiler),
+        PACK: _pack(inlined(_sources(package)), compiler),
     }
 
 

@@ -1,7 +1,7 @@
 """Puts the firmware's integer constants in place of their names, as MicroPython's `const()` would.
 
-Each name that a module defines or imports stays in the heap for good, and an RP2040 has no room
-for five hundred of them. `const()` itself spares only names that are private to one module.
+Each name that a module defines or imports stays in the heap for good, and there are some
+five hundred of them. `const()` itself spares only names that are private to one module.
 """
 
 import ast
@@ -70,11 +70,11 @@ def _defines(node: ast.Assign, constants: Constants) -> bool:
 
 
 def _edited(source: str, edits: Iterator[Edit]) -> str:
-    """The rest stays letter for letter. `ast.unparse` would write `a, b = (c, d)`, and for those
-    brackets MicroPython builds a tuple on the heap."""
+    """The rest stays letter for letter, and on its line. `ast.unparse` would write
+    `a, b = (c, d)`, and for those brackets MicroPython builds a tuple on the heap."""
     lines = source.encode().splitlines(keepends=True)
     for node, text in sorted(edits, key=lambda e: (e[0].lineno, e[0].col_offset), reverse=True):
         first, last = node.lineno - 1, (node.end_lineno or node.lineno) - 1
         before, after = lines[first][: node.col_offset], lines[last][node.end_col_offset :]
-        lines[first : last + 1] = [before + text.encode() + after]
+        lines[first : last + 1] = [before + text.encode() + after] + [b"\n"] * (last - first)
     return b"".join(lines).decode()
