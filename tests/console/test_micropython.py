@@ -110,6 +110,7 @@ def test_a_port_that_nobody_reads_holds_up_neither_batches_nor_the_bus(tmp_path)
         wait_for(lambda: note_is_on_flash(rig))
         with connect(str(rig.pty), 1) as link:
             wait_for(lambda: link.status()["batches"] >= 2)
+        typist.port.reset_input_buffer()  # as opening a terminal does; a full port takes no answer
         typist.type("\x03mode\r", "Mode auto")
 
 
