@@ -17,15 +17,22 @@ def pumps(rig):
     return rig.level(INFLUENT), rig.level(EFFLUENT)
 
 
+def wait_for_register(rig, name, holds):
+    """The registers are renewed in turn with the writes to flash that a pump's start sets off."""
+    end_us = rig.us + 300_000
+    while not holds(rig.master.register(name)):
+        assert rig.us < end_us, name
+
+
 def move_one_batch(rig):
     """It begins and ends with the tank at the low float and the sump empty."""
     assert pumps(rig) == (0, 0)
     rig.drive(SUMP_LOW, INACTIVE)
     rig.run_until(lambda: pumps(rig) == (1, 0), 5000)
-    rig.run_ms(50)  # for the registers to catch up
-    assert rig.master.register("relays") & 0b1011 == 0b0001
+    began_us = rig.us
+    wait_for_register(rig, "relays", lambda relays: relays & 0b1011 == 0b0001)
     rig.drive(LOW, INACTIVE)
-    rig.run_ms(850)
+    rig.run_to(began_us + 920_000)
     assert pumps(rig) == (1, 0) and not rig.level(CARBON)
     rig.drive(SUMP_LOW, ACTIVE)
     rig.drive(HIGH, ACTIVE)

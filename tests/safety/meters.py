@@ -30,6 +30,9 @@ class PlantMeters:
         self.days = defaultdict(LastDay)
         self.misled = False  # the estimate of the level has had more against it than it can bear
         self.was_drained = False  # as far as the rig can tell, so that it makes a first fill
+        # Given a list, it collects the days of a known miss instead of failing: behind a stuck sump
+        # float the influent pump draws air with a trickle, and its fills still arrive.
+        self.trickles = None
         self.before = self._read()
         self._look()
 
@@ -93,7 +96,15 @@ class PlantMeters:
             most_ms = 4 * timeout_min * MINUTE
             if pump == "influent" and self.was_drained:
                 most_ms += cycle["tank_l"] * HOUR / cycle["influent_l_h"]
+            if day_ms > most_ms and self.trickles is not None and self._is_trickling(pump):
+                self.trickles.append(now // DAY)
+                del self.days[pump]
+                return
             assert day_ms <= most_ms, f"{pump} ran dry for {day_ms / HOUR:.1f} h in a day"
+
+    def _is_trickling(self, pump):
+        stuck = pump == "influent" and "sump_low:stuck_off" in self.faults
+        return stuck and "sump:dry" not in self.faults
 
     def is_beyond_control(self, doser):
         """Its relay is welded, and no sound guard stands before it."""

@@ -2,6 +2,7 @@
 
 import pytest
 
+from rigfw.control.outputs import AUTO, ON, RIVAL
 from tests.safety.mishaps import Mishaps
 from tests.support.bench import HOUR, MINUTE, SECOND
 
@@ -45,6 +46,15 @@ def test_the_two_pumps_never_run_together(world, pumps):
         world.run_by_hand(pump, 60)
         world.wait(SECOND)
     assert world.rules.on == {pumps[0]}
+
+
+def test_nor_does_a_block_that_asks_for_both_get_both(world):
+    world.mode("auto")
+    world.bench.run_until(lambda: world.bench.on("influent"))
+    effluent = world.bench.controller.outputs["effluent"]
+    effluent.ask(ON, "a faulty block asks")
+    effluent.decide(AUTO)
+    assert not effluent.level and effluent.reason is RIVAL
 
 
 def test_a_manual_run_ends_by_itself(world):
