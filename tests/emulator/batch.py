@@ -27,6 +27,7 @@ def wait_for_register(rig, name, holds):
 def move_one_batch(rig):
     """It begins and ends with the tank at the low float and the sump empty."""
     assert pumps(rig) == (0, 0)
+    before = rig.master.register("batches")
     rig.drive(SUMP_LOW, INACTIVE)
     rig.run_until(lambda: pumps(rig) == (1, 0), 5000)
     began_us = rig.us
@@ -44,3 +45,4 @@ def move_one_batch(rig):
     rig.run_until(lambda: pumps(rig) == (0, 0), 500)
     rig.run_ms(100)
     assert not rig.level(CARBON)
+    wait_for_register(rig, "batches", lambda batches: batches > before)

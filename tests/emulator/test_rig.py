@@ -8,7 +8,7 @@ import re
 import pytest
 
 from tests.emulator import cable
-from tests.emulator.batch import move_one_batch, quick_recipe, wait_for_register
+from tests.emulator.batch import move_one_batch, quick_recipe
 from tests.emulator.rig import ACTIVE, EFFLUENT, INFLUENT, RELAYS, SUMP_LOW, Rig
 from tests.support import modbus
 
@@ -29,7 +29,6 @@ def test_the_floats_move_one_batch_through_and_modbus_counts_it(pico):
     assert pico.master.register("batches") == 0
     assert pico.master.char_us == pytest.approx(11e6 / 19200, rel=0.01)
     move_one_batch(pico)
-    wait_for_register(pico, "batches", bool)
     assert pico.master.register("batches") == 1 and pico.master.register("treated_l") == 1
     edges = [edge[1:] for edge in pico.edges if edge[1] in (INFLUENT, EFFLUENT)]
     assert edges[2:] == [(INFLUENT, 1), (INFLUENT, 0), (EFFLUENT, 1), (EFFLUENT, 0)]
