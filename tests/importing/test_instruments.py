@@ -4,7 +4,7 @@ import pytest
 
 from pilotrig.importing.instruments import instruments
 from pilotrig.importing.meanings import PARAMETERS
-from tests.support.sheets import read, shown, when
+from tests.support.sheets import read, results, shown, when
 
 # In the samples, → stands for a tab. Each is followed by the time and values of known parameters.
 EXPORTS = {
@@ -72,6 +72,30 @@ Date and Time;Seconds     ;Temperature (C)    ;
 13.07.2023 10:15:00;     900.000;0.000(ERR);
 """,
         "2023-07-13 08:00 temperature=15.388",
+    ),
+    "In-Situ with its title cut off": (
+        "Date Time,pH (pH) (100001),Temperature (°C) (100002)\n3/22/2023 10:00,7.25,8.5\n",
+        "2023-03-22 10:00 ph=7.25 temperature=8.5",
+    ),
+    "In-Situ VuSitu": (
+        """<!DOCTYPE html>
+<html><head><style>td { width: 10px; }</style></head><body><table>
+<tr><td>Location Properties</td></tr>
+<tr><td><span>Time Offset</span> = <span>-07:00:00</span></td></tr>
+<tr><td>Date Time</td><td>Temperature (&deg;C) (100001)</td></tr>
+<tr><td>2023-03-02 10:00:00.057</td><td>8.5</td></tr>
+</table></body></html>
+""",
+        "2023-03-02 17:00 temperature=8.5",
+    ),
+    "YSI EcoWatch with spaces": (
+        """===============================================
+    Date     Time  Temp    pH SpCond NitrateN
+   y/m/d hh:mm:ss     C        mS/cm     mg/L
+-----------------------------------------------
+23/03/02 10:00:00  8.50  7.25  0.512     4.20
+""",
+        "2023-03-02 10:00 temperature=8.5 ph=7.25 no3_n=4.2",
     ),
     "Hach": (
         """DR3900,S/N 1
@@ -165,3 +189,42 @@ def test_every_instrument_has_a_sample():
 def test_campbells_error_code_is_one_in_any_column(tmp_path):
     found = read(tmp_path, EXPORTS["Campbell TOA5"][0]).measurements()
     assert [m.parameter for m in found if m.quality == "impossible"] == ["Turb"]
+
+
+def test_a_probe_that_failed_does_not_take_the_others_in_its_row_with_it(tmp_path):
+    text = """100_spectro::lyser
+Date/Time→Status→NO3-Neq [mg/l]40.00-0.00_1→[NO3-Neq_0.0_1.0]→NH4-N [ppm]9.80-0.10_2→[NH4-N_0.0_1.0]
+2023.03.02  10:00:00→Failure→4.5→0→54.9→9
+2023.03.02  10:01:00→Failure→4.6→0→1.1→0
+2023.03.02  10:02:00→Ok→4.7→16→1.2→0
+"""
+    found = results(tmp_path, text.replace("→", "\t"))
+    assert [(time[-5:], name, value) for time, _, name, value in found if name in PARAMETERS] == [
+        ("10:00", "no3_n", 4.5),  # and at 10:01 no probe owns up, so the whole row is in doubt
+        ("10:02", "nh4_n", 1.2),
+    ]
+
+
+def test_a_tag_that_was_bad_throughout_is_named_and_not_stored(tmp_path):
+    text = "Time,NH4-N_infl,Turb_3,Remark\n2023-03-02 10:00,31,Bad,Bad\n2023-03-02 10:05,32,Bad,\n"
+    assert {row[1:] for row in results(tmp_path, text)} == {
+        ("influent", "nh4_n", 31),
+        ("influent", "nh4_n", 32),
+        ("", "Remark", "Bad"),
+    }
+    assert any(
+        note.startswith("nothing is stored of 'Turb_3':") for note in read(tmp_path, text).notes
+    )
+
+
+def test_a_workbooks_sheet_of_settings_is_no_table(tmp_path):
+    book = {
+        "Data": [["#", "Date-Time (PDT)", "Temperature (°C)"], [1, "2023-07-16 10:00", 8.5]],
+        "Details": [
+            ["Wraps around", "No"],
+            ["Configure Date", "2023-07-16 09:47:17 PDT"],
+            ["Logging Interval", "0 hour 10 minutes 0 seconds"],
+        ],
+    }
+    assert results(tmp_path, book) == [("2023-07-16 17:00", "", "temperature", 8.5)]
+    assert any("'Details': left out rows 2-3" in note for note in read(tmp_path, book).notes)

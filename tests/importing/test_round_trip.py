@@ -5,9 +5,11 @@ reader's. To look at a failure: print(Sheet(seed).text).
 """
 
 import csv
+import html
 import io
 import random
 from datetime import UTC, datetime, timedelta
+from itertools import zip_longest
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -46,7 +48,7 @@ NO_VALUE = ["", "NAN", "Bad", "n/a", "#-1", "-9999", "I/O Timeout", "***"]
 class Sheet:
     """`text` is the file, `flags` are true of it, and `values` is what it holds."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, form="csv"):
         self._random = random.Random(seed)
         pick = self._pick = self._random.choice
         self.values, self.flags = [], {}
@@ -66,7 +68,8 @@ class Sheet:
         minutes = self._random.sample(range(0, 525_600, 5), pick([1, 3, 6]))
         moments = sorted(start + timedelta(minutes=each) for each in minutes)
         self._moments = [each for each in moments if not self._is_repeated(each)] or [start]
-        self.text = self._written(getattr(self, "_" + self._layout.replace(" ", "_"))())
+        rows = self._surrounded(getattr(self, "_" + self._layout.replace(" ", "_"))())
+        self.text = getattr(self, f"_as_{form}")(rows)
 
     def _is_repeated(self, moment):
         local = moment.astimezone(self._zone)
@@ -188,7 +191,7 @@ class Sheet:
         rows.insert(self._random.randint(1, len(rows)), blank)
         return rows
 
-    def _written(self, rows):
+    def _surrounded(self, rows):
         above = [["Pilot MBBR, season 2023"], ["Printed:", "2024-01-15"], []][
             : self._pick([0, 1, 3])
         ]
@@ -199,15 +202,34 @@ class Sheet:
             ["Type", "Parameter", "Date", "Value", "Unit"],
             ["Recovery", "NO3-N", "2024-01-14", "9", "mg/L"],
         ]
+        return above + rows + control * self._pick([0, 1])
+
+    def _as_csv(self, rows):
         text = io.StringIO()
         quoting = self._pick([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
         writer = csv.writer(text, delimiter=self._pick(",;\t"), quoting=quoting)
-        writer.writerows(above + rows + control * self._pick([0, 1]))
+        writer.writerows(rows)
         return text.getvalue()
 
+    def _as_page(self, rows):
+        cell, end = self._pick([("<td>{}</td>", "</tr>"), ("<TD align=right><b>{}</b>\n", "")])
+        lines = ("".join(cell.format(html.escape(each)) for each in row) for row in rows)
+        return "<html><table>" + "".join(f"<tr>{line}{end}" for line in lines) + "</table></html>"
 
-def is_read(folder, seed):
-    sheet = Sheet(seed)
+    def _as_aligned(self, rows):
+        pad, gap = self._pick([str.ljust, str.rjust]), " " * self._pick([1, 2, 4])
+        if self._pick([False, True, True]):  # as instruments write: names of one word
+            rows = [[_joined(cell) for cell in row] if len(row) > 2 else row for row in rows]
+        widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+        return "".join(gap.join(map(pad, row, widths)) + "\n" for row in rows)
+
+
+def _joined(cell):
+    return cell.replace(" ", "_") if cell[:1].isalpha() else cell
+
+
+def is_read(folder, seed, form):
+    sheet = Sheet(seed, form)
     try:
         reading = read(
             folder, sheet.text.encode(["utf-8", "utf-16", "cp1252"][seed % 3]), **sheet.flags
@@ -226,6 +248,8 @@ def is_read(folder, seed):
 @pytest.mark.parametrize(
     "seeds", [range(300), pytest.param(range(300, 5000), marks=pytest.mark.soak)]
 )
-def test_a_known_table_comes_back_exactly_or_the_import_stops(tmp_path, seeds):
+@pytest.mark.parametrize(("form", "share"), [("csv", 0.8), ("page", 0.8), ("aligned", 0.01)])
+def test_a_known_table_comes_back_exactly_or_the_import_stops(tmp_path, seeds, form, share):
     # Some files truly leave a date or a decimal mark open, but stopping is no way to pass.
-    assert sum(is_read(tmp_path, seed) for seed in seeds) > 0.8 * len(seeds)
+    # Spaces leave most of these layouts open.
+    assert sum(is_read(tmp_path, seed, form) for seed in seeds) > share * len(seeds)

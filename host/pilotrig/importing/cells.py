@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -35,7 +34,7 @@ class Run(NamedTuple):
     point: str
     rows: Sequence[int]  # in the block
     cells: Sequence[Cell]
-    marks: Sequence[str]  # as `Companions.mark` gives them
+    marks: Sequence[str]  # as `Companions.marks` gives them
     limits: Sequence[Cell]
 
 
@@ -43,7 +42,6 @@ class Cells:
     def __init__(self, columns: Columns, account: Account) -> None:
         self._columns, self._account = columns, account
         self._companions = Companions(columns)
-        self._mark = cache(self._companions.mark)
         self._long = columns.name_at is not None
         self.layout = "one parameter to a row" if self._long else columns.table.layout
         taken = {columns.name_at, *columns.values, *columns.with_role("when", "where")}
@@ -149,9 +147,7 @@ class Cells:
                 ("limit", self._columns.table.limits.get(at, "")),
             )
         )
-        marked = companions["qualifier"] + companions["status"]
-        marks = [[self._mark(each, cell) for cell in cells[each]] for each in marked]
-        mark = _first_filled(marks, count, "")
+        mark = _first_filled(self._companions.marks(at, cells), count, "")
         groups: dict[tuple[Cell, ...], list[int]] = defaultdict(list)
         keys = names, units, bases, points
         if "" not in column and all(each.count(each[0]) == count for each in keys):
@@ -169,6 +165,11 @@ class Cells:
         """A unit that never changes may be written in the first row alone."""
         texts = self._columns.texts[found[0]] if found and not self._long else []
         return texts[0] if len(texts) == 1 else ""
+
+    def is_for_readings(self, heading: Heading) -> bool:
+        """As opposed to remarks or states, in which "Bad" is a word like any other."""
+        at = heading.column
+        return at < 0 or not (self._columns.roles[at] or at in self._companions.used)
 
     def lacks_unit(self, heading: Heading) -> bool:
         """Whether a value has no unit, in a column whose other values have various ones."""

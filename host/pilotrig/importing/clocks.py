@@ -1,21 +1,30 @@
 """Which zone a table's times are in. The file outranks --timezone."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.account import Account
 from pilotrig.importing.instruments import Instrument
+from pilotrig.importing.seasons import Jump
 from pilotrig.importing.words import words
-from pilotrig.importing.zones import AMBIGUOUS, IN_HEADER, parse_zone, seasons_of, zone_in_words
+from pilotrig.importing.zones import (
+    AMBIGUOUS,
+    IN_HEADER,
+    parse_zone,
+    regions,
+    seasons_of,
+    zone_in_words,
+)
 
 
 class Clocks:
     def __init__(self, flag: tzinfo | None, instrument: Instrument, account: Account) -> None:
         self.flag, self._instrument, self._account = flag, instrument, account
 
-    def named(self, name: str, place: str, others: set[str]) -> tzinfo:
+    def named(self, name: str, place: str, others: set[str], jumps: Sequence[Jump] = ()) -> tzinfo:
         """The zone that a file names in `place`. `others` are the names that it has elsewhere."""
         text = self._instrument.zone(name)
         text = re.sub(r"^(?=\d)", "+", re.sub(r"[.,]0+$", "", text))  # hours, as a number
@@ -29,9 +38,40 @@ class Clocks:
                 f"{place}: the zone {name!r} is not one that pilotrig knows; "
                 "give it as in --timezone Europe/Oslo, or as an offset such as +01:00"
             )
+        if isinstance(zone, timezone) and not isinstance(self.flag, timezone):
+            zone = self._in_both_seasons(zone, f"{place} says {name!r}", jumps)
         if zone and self.flag and seasons_of(zone) != seasons_of(self.flag):
             self._account.note("the zone that the file states outranks --timezone")
         return zone or self.flag or UTC
+
+    def unnamed(self, jumps: Sequence[Jump]) -> tzinfo:
+        """The zone of a file that names none."""
+        zone = self.flag or UTC
+        cure = "" if self.flag else "; for local time, give --timezone"
+        self._account.note(f"times are read as {zone}{cure}")
+        seasonal = (jump for jump in jumps if any(map(jump.is_explained_by, regions())))
+        if isinstance(zone, timezone) and (jump := next(seasonal, None)):
+            self._account.note(f"{jump}; if so, name its region with --timezone, and --replace")
+        return zone
+
+    def _in_both_seasons(self, stated: timezone, source: str, jumps: Sequence[Jump]) -> tzinfo:
+        """Some programs write local time, under the offset of the day of the download."""
+        fitting = {
+            zone: jump
+            for zone in filter(None, (self.flag, *regions()))
+            if stated.utcoffset(None) in seasons_of(zone).values()
+            for jump in reversed(jumps)
+            if jump.is_explained_by(zone)
+        }
+        if self.flag and self.flag in fitting:
+            return self.flag
+        if not fitting:
+            return stated
+        raise BadInput(
+            f"{source}, but {next(iter(fitting.values()))}; if it did, name its region, as in "
+            f"{' or '.join(f'--timezone {zone}' for zone in fitting)}, "
+            f"and if not, give --timezone {stated}"
+        )
 
     def _of_windows(self, text: str) -> tzinfo | None:
         """ "(UTC-06:00) Central Time" gives the winter's offset, whatever the clock then did."""

@@ -1,8 +1,9 @@
 """Which columns say something of the values in another: their unit, basis, limit or mark."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.columns import Columns
@@ -33,6 +34,9 @@ class Companions:
             for value, companion in pairs:
                 self.of[value][kind].append(companion)
         self.used = {at for each in self.of.values() for found in each.values() for at in found}
+        states = Counter(at for each in self.of.values() for at in each["status"])
+        self._own_states = [at for at, values in states.items() if values == 1]
+        self._cached_mark = cache(self.mark)
 
     def _kind(self, at: int) -> str:
         columns = self._columns
@@ -148,6 +152,24 @@ class Companions:
             f"{place}: the sign under {header!r} may belong to more than one column; "
             f'say which, as in --column "{header}={name} qualifier"'
         )
+
+    def marks(self, value: int, cells: Sequence[Sequence[Cell]]) -> list[list[str]]:
+        """What each qualifier and status of a column says of its values, given all the columns.
+
+        One failed probe makes the status of the whole row bad. Where the probes' own states show
+        which it was, they outrank the row's.
+        """
+
+        def said_by(at: int) -> list[str]:
+            return [self._cached_mark(at, cell) for cell in cells[at]]
+
+        states = self.of[value]["status"]
+        found = {at: said_by(at) for at in self.of[value]["qualifier"] + states}
+        shared = [at for at in states if at not in self._own_states]
+        for at in shared if len(shared) < len(states) else ():
+            rows = zip(found[at], *map(said_by, self._own_states), strict=True)
+            found[at] = ["" if BAD in own else mark for mark, *own in rows]
+        return list(found.values())
 
     def mark(self, at: int, cell: Cell) -> str:
         """What a cell of a qualifier or a status says: BELOW, ABOVE, BAD, IMPOSSIBLE or nothing."""

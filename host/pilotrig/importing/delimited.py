@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
 from pilotrig.errors import BadInput
+from pilotrig.importing.aligned import aligned_rows, is_aligned
 from pilotrig.importing.grid import SAVE_AS, Row, Sheet, gather, tidy
 
 _SEPARATORS = "\t;|,"
@@ -22,6 +23,8 @@ def read_text(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
     head[:1] = [line.lstrip("\ufeff") for line in head[:1]]
     if _is_quoted_whole(head):
         head, text = list(map(_unquoted, head)), map(_unquoted, text)
+    if is_aligned(head):
+        return Sheet("", " ", gather(aligned_rows(head, chain(head, text)), advance))
     if head and (stated := re.match(r'"?sep=([\t;|,:])"?[\t;|, ]*$', head[0])):
         separator, head[0] = stated[1], "\n"
     else:

@@ -14,18 +14,21 @@ from pilotrig.importing.decoding import lines
 from pilotrig.importing.delimited import read_text
 from pilotrig.importing.grid import SAVE_AS, Progress, Sheet, no_progress, too_large
 from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.webpage import read_page
 from pilotrig.importing.workbook import read_workbook
 
 MOST_BYTES = 200_000_000
 
+_WEB_PAGE = re.compile(rb"(?i)\s*(<[?!][^>]*>\s*)*<(html|head|meta|body|table)\b")
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     rb"%PDF": "a PDF",
     rb"\x1f\x8b": "a gzip archive",
     rb"SQLite format": "a database",
-    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)": "a web page or XML",
+    rb"(?i)\s*<(\?xml|!doctype)": "XML",
     rb'\s*\[?\s*\{\s*"': "JSON",
 }
+_ENCODING = re.compile(rb"^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0")  # a mark, and UTF-16's zeros
 
 
 def read_sheets(path: Path, options: ReadOptions, notes: list[str]) -> list[Sheet]:
@@ -47,8 +50,10 @@ def read_file(
         file.seek(0)
         if size == len(start) and not start.strip():
             raise BadInput("it is empty")
+        start = _ENCODING.sub(b"", start)
+        is_page = _WEB_PAGE.match(start)
         for mark, kind in _FOREIGN.items():
-            if re.match(mark, start):
+            if re.match(mark, start) and not is_page:
                 raise BadInput(f"it is {kind}, which pilotrig cannot read; {SAVE_AS}")
         if start.startswith(b"PK\x03\x04"):
             return read_workbook(file, options.sheet, notes, progress), digest
@@ -58,7 +63,8 @@ def read_file(
         def advance() -> None:
             progress("Reading", size if file.closed else file.tell(), size)
 
-        return [read_text(lines(file, options.encoding, notes), advance)], digest
+        read = read_page if is_page else read_text
+        return [read(lines(file, options.encoding, notes), advance)], digest
 
 
 @contextmanager

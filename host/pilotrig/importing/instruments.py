@@ -38,8 +38,8 @@ class Instrument:
         return _looked_up(self.zones, name) or name
 
     def says_bad(self, header: str, cell: str) -> bool:
-        own = self.bad.get(header)
-        return bool(_matches(_known()["bad"], cell) or (own and _matches(own, cell)))
+        own = (cells for headers, cells in self.bad.items() if _matches(headers, header))
+        return any(_matches(pattern, cell) for pattern in (_known()["bad"], *own))
 
 
 @cache

@@ -1,6 +1,6 @@
 """Reading a lab sheet or a logger's file into measurements, and saying what was understood."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from functools import lru_cache
@@ -13,7 +13,7 @@ from pilotrig.importing.cells import Cells, Heading, Run
 from pilotrig.importing.columns import Columns
 from pilotrig.importing.dates import is_date
 from pilotrig.importing.files import read_file
-from pilotrig.importing.grid import Progress, Sheet, no_progress
+from pilotrig.importing.grid import SAVE_AS, Progress, Sheet, no_progress
 from pilotrig.importing.headings import Headings
 from pilotrig.importing.layout import find_tables
 from pilotrig.importing.meanings import Meaning, parameter_in
@@ -102,7 +102,7 @@ class Reader:
         self._renames = Renames(options)
         self._headers: list[str] = []
         self._meanings: set[Meaning] = set()
-        self._has_values = False
+        self._filled: set[str] = set()  # the headers under which there was a value
 
     def blocks(self) -> Iterator[tuple[Block, list[Results]]]:
         try:
@@ -130,7 +130,7 @@ class Reader:
         if sheet.name and sheet.rows and not tables:
             self.account.note(f"left out the sheet {sheet.name!r}: no dated table of results")
         faults = list(map(_why_no_results, tables))
-        if all(faults):
+        if all(faults) and (not sheet.name or any(map(_may_be_a_log, tables))):
             return tables
         for columns, fault in zip(tables, faults, strict=True):
             for row in columns.table.rows if fault else ():
@@ -157,14 +157,20 @@ class Reader:
             self._check_distinct(block, [run.heading for run, _ in runs], found)
             cells.account_for(block)
             done += len(block.samples)
-            self._has_values |= any(each.values for each in found)
+            self._filled.update(each.header for each in found if each.values)
             yield block, [each for each in found if each.values]
+        self._name_the_empty(each.header for each in series.values() if each)
         self.rows += done
         self.zone = samples.zone
         self.column_of_points = self.column_of_points or samples.column_of_points()
         layout = f"{sheet.name}: {cells.layout}" if sheet.name else cells.layout
         maker = self._renames.instrument.name
         self.layouts += {f"{maker}, {layout}" if maker else layout} - set(self.layouts)
+
+    def _name_the_empty(self, headers: Iterable[str]) -> None:
+        if empty := [header for header in dict.fromkeys(headers) if header not in self._filled]:
+            listed = ", ".join(map(repr, empty))
+            self.account.note(f"nothing is stored of {listed}: no cell there has a good value")
 
     def _survey(
         self, samples: Samples, cells: Cells, columns: Columns, separator: str
@@ -175,7 +181,7 @@ class Reader:
         for block in samples.blocks(ranged=not self._only):
             for run in cells.runs(block):
                 if run.heading not in series:
-                    series[run.heading] = self._values_under(run.heading, headings)
+                    series[run.heading] = self._values_under(run.heading, headings, cells)
                     place = block.samples[run.rows[0]].place
                     _check_has_unit(series[run.heading], cells.lacks_unit(run.heading), place)
                 if values := series[run.heading]:
@@ -190,7 +196,7 @@ class Reader:
             each.settle(_MARKS[self._options.decimal], common, separator)
         return series
 
-    def _values_under(self, heading: Heading, headings: Headings) -> Values | None:
+    def _values_under(self, heading: Heading, headings: Headings, cells: Cells) -> Values | None:
         """None for a column that is not wanted."""
         self._headers.append(heading.name)
         wording = headings.wording(heading)
@@ -204,6 +210,7 @@ class Reader:
         self._meanings.add(meaning)
         values = Values(headings.shown(heading), meaning, wording, self._options)
         values.error_codes = self._renames.instrument.error_codes
+        values.for_readings = cells.is_for_readings(heading)
         return values
 
     def _results(
@@ -254,7 +261,7 @@ class Reader:
             names = list(dict.fromkeys(self._headers))
             listed = ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
             raise BadInput(f"--column: it has no {header!r}, only {listed}")
-        if not self._has_values and not self._only:
+        if not self._filled and not self._only:
             ranged = self._options.first or self._options.last
             reasons = [note for note in self.account.all_notes() if "left out" in note]
             raise BadInput(
@@ -274,8 +281,8 @@ class Reader:
             return f"found no table of results; {control[0]}. If those are results, retitle them"
         return (
             "found no table: it needs a row of names, and below it rows that each have a date, "
-            "as 2024-10-31 or 2024-10-31 14:30. If a column has dates as plain numbers, "
-            "name it with --column HEADER=time"
+            "as 2024-10-31 or 2024-10-31 14:30. If a column has dates as plain numbers, name it "
+            f"with --column HEADER=time. If only spaces separate the columns, {SAVE_AS}"
         )
 
 
@@ -287,6 +294,11 @@ def _check_has_unit(values: Values | None, lacks_unit: bool, place: str) -> None
 def _is_dated_by_the_lab(columns: Columns) -> bool:
     dated = [at for at in range(len(columns.roles)) if columns.share(at, is_date) > 0.5]
     return bool(dated) and all(columns.roles[at] == "processed" for at in dated)
+
+
+def _may_be_a_log(columns: Columns) -> bool:
+    """A workbook's sheet of settings has a date among its lines, but no column of dates."""
+    return bool(columns.with_role(*TIME_ROLES, "processed", "year") or columns.readings())
 
 
 def _why_no_results(columns: Columns) -> str:

@@ -16,6 +16,7 @@ from pilotrig.importing.dates import clock_text, is_date, read_clock, split_mome
 from pilotrig.importing.grid import Row, text_of
 from pilotrig.importing.numbers import is_missing
 from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.seasons import Jump, jumps_in
 from pilotrig.importing.table import TIME_ROLES
 from pilotrig.importing.words import role_of, stated_order, words
 from pilotrig.importing.zones import IN_HEADER, zone_in_words, zone_of_flag
@@ -188,8 +189,8 @@ class Times:
         midnights = [read[day] for day, _ in self._day_ids]
         self.day_only = self._days_alone(midnights)
         timed = {day for day, alone in zip(self._days, self.day_only, strict=True) if not alone}
-        zones = self._zones(timed)
         starts = [int((midnight - _EPOCH).total_seconds()) for midnight in midnights]
+        zones = self._zones(timed, self._jumps(starts))
         offsets = list(map(_offset_all_day, midnights, zones))
         self.times = array(
             "q",
@@ -242,7 +243,13 @@ class Times:
             for each, day, seconds in zip(*columns, strict=True)
         )
 
-    def _zones(self, timed: set[int]) -> list[tzinfo]:
+    def _jumps(self, starts: list[int]) -> list[Jump]:
+        """Those of the first series, which stands for all."""
+        rows = array("i", (row for row, series in enumerate(self._series) if series == 0))
+        readings = array("q", (starts[self._days[r]] + max(self._seconds[r], 0) for r in rows))
+        return jumps_in(readings, lambda at: self.place(rows[at]))
+
+    def _zones(self, timed: set[int], jumps: list[Jump]) -> list[tzinfo]:
         """The zone of each day. A cell's comes first, then the header's, a title's, the flag."""
         names = [name for _, name in self._day_ids]
         unnamed = [day for day in sorted(timed) if not names[day]]
@@ -252,28 +259,26 @@ class Times:
                 place = self._first_places[day]
                 found[names[day]] = self._clocks.named(names[day], place, set(names))
         if unnamed:
-            found[""] = self._default_zone(self._first_places[unnamed[0]], bool(found))
+            found[""] = self._default_zone(self._first_places[unnamed[0]], bool(found), jumps)
         self.zone = (
             found.get("") or (self._clocks.flag if timed else UTC) or next(iter(found.values()))
         )
         return [found.get(name, UTC) for name in names]
 
-    def _default_zone(self, place: str, others_have_one: bool) -> tzinfo:
+    def _default_zone(self, place: str, others_have_one: bool, jumps: list[Jump]) -> tzinfo:
         in_header = IN_HEADER.search(self._where.header)
         bracketed = re.findall(r"[(\[]([^)\]]+)", self._where.header)
         names = [in_header[0]] if in_header else [t for t in bracketed if zone_in_words(words(t))]
         name, where = (names[0], "the header") if names else self._stated
         if name:
-            zone = self._clocks.named(name, where, set())
+            zone = self._clocks.named(name, where, set(), jumps)
             self._account.note(f"times are read as {zone}, as {where} says {name!r}")
             return zone
         if others_have_one and not self._clocks.flag:
             raise BadInput(
                 f"{place} has no zone, as other rows have; add it, or give it as in --timezone UTC"
             )
-        cure = "" if self._clocks.flag else "; for local time, give --timezone"
-        self._account.note(f"times are read as {self._clocks.flag or UTC}{cure}")
-        return self._clocks.flag or UTC
+        return self._clocks.unnamed(jumps)
 
     def _settle_changes_of_clock(
         self, midnights: list[datetime], zones: list[tzinfo], offsets: list[int | None]

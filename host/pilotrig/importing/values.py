@@ -47,6 +47,7 @@ class Values:
         self._parameter = PARAMETERS.get(meaning.parameter)
         self.shapes: set[Cell] = set()
         self.error_codes: Sequence[float] = ()  # of the instrument
+        self.for_readings = False  # and not for remarks or states
         self._mark: str | None = None
         self._numeric = self._codes = False
 
@@ -61,7 +62,9 @@ class Values:
     def settle(self, given: str | None, common: str | None, separator: str) -> None:
         """The decimal mark is `given` by a flag, or is this column's, or the table's."""
         self._mark = given or self.mark(common, separator)
-        self._numeric = any(map(is_result, self.shapes))
+        self._numeric = any(map(is_result, self.shapes)) or (
+            self.for_readings and all(is_missing(c) or is_no_value(str(c)) for c in self.shapes)
+        )
         if not self.meaning.known and not self.meaning.unit:
             texts = (shape for shape in self.shapes if isinstance(shape, str))
             self._codes = any(map(_is_code, texts))
@@ -176,7 +179,7 @@ def common_mark(columns: Iterable[Values], separator: str) -> str | None:
     marks = decimal_marks(shapes)
     if len(marks) == 1:
         return marks.pop()
-    if marks or separator not in (",", "\t"):
+    if marks or separator not in (",", "\t", " "):
         return None
     # Nothing proves either. In such files 1.234 is usual, and 1,234 is still open.
     return None if any(re.search(r"\d,\d{3}\b", text_of(shape)) for shape in shapes) else "."

@@ -62,10 +62,10 @@ _ROLES = {
     "skip": r"skip",
 }
 _POINTS = {
-    "influent": r"influent|inlet|inflow|inf|inn?|feed|raw|zulauf|zufluss|innl[oø]p|inlopp|"
+    "influent": r"influent|inlet|inflow|infl?|inn?|feed|raw|zulauf|zufluss|innl[oø]p|inlopp|"
     r"indl[oø]b|instroom|inlaat|entree|entrada",
-    "effluent": r"effluent|outlet|outflow|eff|out|treated|ablauf|abfluss|utl[oø]pp?|udl[oø]b|ui?t|"
-    r"uitstroom|uitlaat|sortie|salida",
+    "effluent": r"effluent|outlet|outflow|effl?|out|treated|ablauf|abfluss|utl[oø]pp?|udl[oø]b|"
+    r"ui?t|uitstroom|uitlaat|sortie|salida",
     "upstream": r"up ?stream|u s|oberstrom|stroomopwaarts|oppstr[oø]ms|uppstroms|amont",
     "downstream": r"down ?stream|d s|unterstrom|stroomafwaarts|nedstr[oø]ms|aval",
 }

@@ -120,6 +120,11 @@ def zone_in_words(plain: str) -> tzinfo | None:
     return None
 
 
+def regions() -> list[ZoneInfo]:
+    """Some that have summer time: one for each pair of offsets."""
+    return [ZoneInfo(name) for name in _REGIONS if name not in ("Europe/Lisbon", "Europe/Berlin")]
+
+
 def seasons_of(zone: tzinfo) -> dict[str, timedelta]:
     """The offsets that a zone has in a year, by their short names."""
     moments = (datetime(2024, month, 1, tzinfo=zone) for month in (1, 7))

@@ -1,0 +1,76 @@
+"""The rows of a log whose columns stand below each other, with only spaces between.
+
+Spaces also occur inside names and values, so this reads only what leaves no doubt: below a header
+of single words, lines that each begin with a date and have one word to a column.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import takewhile
+
+from pilotrig.errors import BadInput
+from pilotrig.importing.grid import SAVE_AS, Cell, Row, tidy
+
+MOST_HEAD_LINES = 3
+
+_DATE = re.compile(r" *\d{1,4}([-./])\w{1,3}\1\d[\d:T]* ")
+_NUMBER = re.compile(r"(?<!\S)[-+<]?\d*[.,]?\d+(?!\S)")
+_WORD = re.compile(r"\S+")
+
+Span = tuple[int, int]
+
+
+def is_aligned(head: list[str]) -> bool:
+    dated = [_NUMBER.subn("", line) for line in head if _DATE.match(line)]
+    return 2 * sum(1 for rest, n in dated if n and not re.search("[\t;|,]", rest)) > len(dated)
+
+
+def aligned_rows(head: list[str], text: Iterator[str]) -> Iterator[Row]:
+    """`head` has the first lines of `text`, which show where the columns are."""
+    names, columns = _columns(head)
+    for number, line in enumerate(text, 1):
+        if not _DATE.match(line) and line not in names:
+            yield Row(f"line {number}", [tidy(line)])
+        elif cells := _cells(line, columns):
+            yield Row(f"line {number}", cells)
+        else:
+            raise BadInput(
+                f"line {number}: only spaces separate its values, and they do not each stand "
+                f"below a name of one word; {SAVE_AS}"
+            )
+
+
+def _columns(head: list[str]) -> tuple[list[str], list[Span]]:
+    """The lines of the header, and the stretches that a name and its values fill.
+
+    Nothing if a word has few values below it: it may be part of the name on either side.
+    """
+    above = takewhile(lambda line: not _DATE.match(line), head)
+    names = [line for line in above if re.search(r"\w", line)][-MOST_HEAD_LINES:]
+    samples = list(filter(_DATE.match, head))
+    for first in range(len(names)):  # a title would run across the columns
+        columns = _filled([*names[first:], *samples])
+        header, *rows = (_cells(line, columns) for line in (names[first], *samples))
+        if not (header and all(header) and all(rows)):
+            continue
+        if all(2 * cells.count("") <= len(rows) for cells in zip(*rows, strict=True)):
+            return names[first:], columns
+    return [], []
+
+
+def _filled(lines: list[str]) -> list[Span]:
+    width = max(map(len, lines))
+    places = zip(*(line.ljust(width) for line in lines), strict=True)
+    ink = "".join("x" if "".join(each).strip() else " " for each in places)
+    return [found.span() for found in _WORD.finditer(ink)]
+
+
+def _cells(line: str, columns: list[Span]) -> list[Cell]:
+    """Nothing unless each word has a column to itself."""
+    cells: list[Cell] = [""] * len(columns)
+    for word in _WORD.finditer(line):
+        under = [at for at, (a, b) in enumerate(columns) if a < word.end() and word.start() < b]
+        if len(under) != 1 or cells[under[0]]:
+            return []
+        cells[under[0]] = tidy(word[0])
+    return cells
