@@ -200,3 +200,24 @@ def test_a_missing_or_wrong_flag_is_named(tmp_path, header, flags, cure):
     with pytest.raises(BadInput) as refusal:
         value(tmp_path, header, **flags)
     assert cure in str(refusal.value)
+
+
+def test_a_result_that_is_only_a_word_is_below_the_limit_or_named(tmp_path):
+    text = """Date,Parameter,Qualifier,Result,Unit,MDL
+2023-11-17,"Nitrite, Total (as N)",Present Below Quantification Limit,,mg/L,0.02
+2023-11-18,"Nitrite, Total (as N)",less than the limit of detection,,mg/L,0.01
+2023-11-19,"Nitrite, Total (as N)",Systematic contamination,,mg/L,0.01
+2023-11-20,"Nitrite, Total (as N)",,0.4,mg/L,0.01
+"""
+    assert [row[2:] for row in results(tmp_path, text)] == [
+        ("no2_n", "<0.02"),
+        ("no2_n", "<0.01"),
+        ("no2_n", 0.4),
+    ]
+    assert "left out line 4: cells with no value" in read(tmp_path, text).notes
+
+
+def test_a_sign_between_two_numbers_goes_the_way_of_the_tables_other_signs(tmp_path):
+    text = "Date,pH,Flag,COD,Flag,NO2-N\n2023-11-17,,<,20,,0.3\n2023-11-18,7,,40,<,0.1\n"
+    found = {row[2:] for row in results(tmp_path, text)}
+    assert found == {("cod", "<20"), ("no2_n", 0.3), ("ph", 7), ("cod", 40), ("no2_n", "<0.1")}

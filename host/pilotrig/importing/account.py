@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 MOST_SHOWN = 12  # runs of lines in one note
+NO_VALUES = "cells with no value"
 
 
 class Places:

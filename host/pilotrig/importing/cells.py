@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from pilotrig.errors import BadInput
-from pilotrig.importing.account import Account
+from pilotrig.importing.account import NO_VALUES, Account
 from pilotrig.importing.columns import Columns
 from pilotrig.importing.companions import Companions
 from pilotrig.importing.grid import Cell, text_of
@@ -124,7 +124,11 @@ class Cells:
         if point:
             sites = len(set(points)) > 1
             points = [f"{each} {point}".strip() if sites else point for each in points]
-        for run in self._grouped(at, names, points, cells[at], cells):
+        runs = list(self._grouped(at, names, points, cells[at], cells))
+        for row in set(range(len(names))).difference(*(run.rows for run in runs)):
+            if names[row]:  # its qualifier may say why, in words that we do not know
+                self._account.leave_out(NO_VALUES, block.samples[row].place)
+        for run in runs:
             heading = run.heading._replace(column=-1)
             if not heading.unit and not split_unit(heading.name)[1]:
                 heading = heading._replace(unit=flagged_unit or unit)

@@ -7,7 +7,7 @@ from functools import cache
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.columns import Columns
-from pilotrig.importing.grid import Cell, text_of
+from pilotrig.importing.grid import Cell, Row, text_of
 from pilotrig.importing.meanings import PARAMETERS, parameter_in, split_unit, with_unit
 from pilotrig.importing.numbers import is_result, says_below
 from pilotrig.importing.words import role_of, words
@@ -124,23 +124,37 @@ class Companions:
             return without or fitting
         return beside[:1] or (readings if len(readings) == 1 else [])
 
+    def _signs(self, at: int) -> set[str]:
+        return {text for text in self._columns.texts[at] if self.mark(at, text) in (BELOW, ABOVE)}
+
+    def _signed(self, at: int) -> list[Row]:
+        signs = self._signs(at)
+        return [row for row in self._columns.table.rows if text_of(row.at(at)) in signs]
+
+    def _sides(self, at: int) -> list[int]:
+        """The neighbours that have a number wherever this has a sign, the right one first."""
+        signed = self._signed(at)
+        sides = [side for side in (self._beside(at, 1), self._beside(at, -1)) if side is not None]
+        return [side for side in sides if all(is_result(row.at(side)) for row in signed)] or sides
+
     def _marked_by(self, at: int) -> list[int]:
-        """A sign belongs to the neighbour that has a number wherever it has one."""
-        columns = self._columns
-        signs = {text for text in columns.texts[at] if self.mark(at, text) in (BELOW, ABOVE)}
+        columns, signs = self._columns, self._signs(at)
         readings = [each for each in self._readings if self._kinds[each] not in _KINDS]
         known = list(filter(columns.is_known, readings))
         if not signs:
             return readings if columns.roles[at] == "qualifier" else []
         if len(known) == 1 and columns.roles[at] == "qualifier":
             return known
-        signed = [row for row in columns.table.rows if text_of(row.at(at)) in signs]
-        sides = [side for side in (self._beside(at, 1), self._beside(at, -1)) if side is not None]
-        sides = [side for side in sides if all(is_result(row.at(side)) for row in signed)] or sides
-        if len(sides) == 2 and not signs <= _SIGNS and len(columns.with_role("qualifier")) > 1:
-            return sides[1:]  # a letter follows its number, as a sign comes before it
+        sides = self._sides(at)
+        if len(sides) == 2:
+            alike = [each for each in columns.with_role("qualifier") if self._signs(each)]
+            to_left = {s[0] < each for each in alike if len(s := self._sides(each)) == 1}
+            if len(to_left) == 1:  # a table has all its qualifiers on one side
+                return [sides[to_left.pop()]]
+            if not signs <= _SIGNS and len(columns.with_role("qualifier")) > 1:
+                return sides[1:]  # a letter follows its number, as a sign comes before it
         if not sides or (len(sides) == 2 and columns.roles[at] == "qualifier"):
-            return self._ask(at, signed[0].place, sides or known or readings)
+            return self._ask(at, self._signed(at)[0].place, sides or known or readings)
         return sides[:1]
 
     def _ask(self, at: int, place: str, sides: list[int]) -> list[int]:

@@ -70,6 +70,7 @@ _SPELLINGS = {  # of units and names, after `words`
     r"\b(no[23]|nh[34]|po4|nitrate|nitrite|ammonium|ammonia|phosphate)([np])(eq)?\b": r"\1 \2",
     r"\b(n|cod)eq\b": r"\1",
     r"\b(conc|concentration|avg|mean|smp|instantaneous|pv)\b": "",
+    r"^(nitr[ai]te) total\b": r"\1",  # not filtered
     r"\b(dissolved|filtered)\b(?=.*(nitr[ai]t|ammoni|phosphate|no3|no2|nh4))": "",
     r"(nitr[ai]t|ammoni|phosphate|no3|no2|nh4)(.*)\b(dissolved|filtered)\b": r"\1\2",
 }

@@ -17,9 +17,11 @@ _RESULT = re.compile(
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _LIMIT = r"(lo[dqr]|[mp]?[dq]l|m?rl|bg|n?w?g|lq|ld|rg)"
+_KIND_OF_LIMIT = r"(detection|reporting|quanti(fica|ta)tion)"
 _BELOW = re.compile(
-    rf"<?(nd|nn|bd|b[dqr]l|bl[dq]|blo[dq]|bmdl)|<{_LIMIT}|no[nt]-?detect(ed)?|"
-    rf"(below|<)({_LIMIT}|(detection|reporting|quantification)?limit|detection)"
+    rf"<?(nd|nn|bd|b[dqr]l|bl[dq]|blo[dq]|bmdl)|\*?no[nt]-?detect(ed)?|"
+    rf"\*?(present|detected)?(below|lessthan|<)(the)?(method|lower)?"
+    rf"({_LIMIT}|{_KIND_OF_LIMIT}(limit|level)?|limit(of{_KIND_OF_LIMIT})?)"
 )
 _NUMBER = r"\d[\d.,]*(?:e[-+]?\d+)?|[.,]\d+"
 _WORD_AND_LIMIT = re.compile(rf"(?i)(\D+?)[ (\[<=:@]+({_NUMBER}) ?([^\d)\]]*)[)\]]?")  # BQL (0.03)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pilotrig.errors import BadInput
-from pilotrig.importing.account import Account
+from pilotrig.importing.account import NO_VALUES, Account
 from pilotrig.importing.companions import ABOVE, BAD, BELOW
 from pilotrig.importing.grid import Cell, text_of
 from pilotrig.importing.instruments import is_no_value
@@ -115,7 +115,7 @@ class Values:
         """Enter the note of a value that has one."""
         if value.quality == NO_VALUE:
             account.note(value.note)
-            account.leave_out("cells with no value", place)
+            account.leave_out(NO_VALUES, place)
         elif value.value is None or "{first}," in value.note:
             account.mention(value.note, place, repr((value.text or text_of(cell))[:40]))
         else:
