@@ -301,3 +301,8 @@ def test_a_jumble_is_read_or_refused_but_never_crashes(tmp_path_factory, rows):
         assert str(refusal).startswith(str(folder / "lab.csv"))
     else:
         assert reading.rows and reading.measurements()
+
+
+def test_a_column_of_days_that_has_whole_dates_needs_no_month_or_year(tmp_path):
+    found = results(tmp_path, "Day,Month,Year,Final effluent COD\n3/22/2023,3,2023,40\n")
+    assert ("2023-03-22", "effluent", "cod", 40) in found

@@ -24,6 +24,14 @@ EXPORTS = {
 """,
         "2023-07-16 14:00 temperature=15 oxygen=8.1",
     ),
+    "Hydrolab": (
+        """MiniSonde4a 10001
+"Date","Time","","Temp","","SpCond",""
+"MMDDYY","HHMMSS","","øC","","mS/cm",""
+03/22/23,10:00:00,"",8.50,"",0.512,""
+""",
+        "2023-03-22 10:00 temperature=8.5",
+    ),
     "YSI": (
         """sep=,
 KorEXO MEASUREMENT DATA FILE EXPORT

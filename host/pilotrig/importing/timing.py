@@ -40,7 +40,8 @@ class TimeColumns:
         if len(named) == 2 and bare:  # a time of day that is written 930 or 9.30
             named.remove(bare[-1])
             roles[bare[-1]] = "clock"
-        if not named and all(part in roles for part in _PARTS):
+        in_parts = all(part in roles for part in _PARTS)
+        if not named and in_parts and columns.share(roles.index("day"), is_date) < 0.5:
             self.date = [roles.index(part) for part in _PARTS]
         elif not named and "year" in roles and "day of year" in roles:
             self.date = [roles.index("year"), roles.index("day of year")]

@@ -64,8 +64,8 @@ _ROLES = {
 _POINTS = {
     "influent": r"influent|inlet|inflow|infl?|inn?|feed|raw|zulauf|zufluss|innl[oø]p|inlopp|"
     r"indl[oø]b|instroom|inlaat|entree|entrada",
-    "effluent": r"effluent|outlet|outflow|effl?|out|treated|ablauf|abfluss|utl[oø]pp?|udl[oø]b|"
-    r"ui?t|uitstroom|uitlaat|sortie|salida",
+    "effluent": r"(final )?(effluent|effl?)|outlet|outflow|out|treated|ablauf|abfluss|utl[oø]pp?|"
+    r"udl[oø]b|ui?t|uitstroom|uitlaat|sortie|salida",
     "upstream": r"up ?stream|u s|oberstrom|stroomopwaarts|oppstr[oø]ms|uppstroms|amont",
     "downstream": r"down ?stream|d s|unterstrom|stroomafwaarts|nedstr[oø]ms|aval",
 }
