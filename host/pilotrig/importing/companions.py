@@ -25,6 +25,7 @@ class Companions:
 
     def __init__(self, columns: Columns) -> None:
         self._columns = columns
+        self._cached_mark, self._sides = cache(self.mark), cache(self._find_sides)
         self.of: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._readings = columns.values or columns.readings()
         self._kinds = {at: self._kind(at) for at in range(len(columns.headers))}
@@ -36,7 +37,6 @@ class Companions:
         self.used = {at for each in self.of.values() for found in each.values() for at in found}
         states = Counter(at for each in self.of.values() for at in each["status"])
         self._own_states = [at for at, values in states.items() if values == 1]
-        self._cached_mark = cache(self.mark)
 
     def _kind(self, at: int) -> str:
         columns = self._columns
@@ -131,7 +131,7 @@ class Companions:
         signs = self._signs(at)
         return [row for row in self._columns.table.rows if text_of(row.at(at)) in signs]
 
-    def _sides(self, at: int) -> list[int]:
+    def _find_sides(self, at: int) -> list[int]:
         """The neighbours that have a number wherever this has a sign, the right one first."""
         signed = self._signed(at)
         sides = [side for side in (self._beside(at, 1), self._beside(at, -1)) if side is not None]
