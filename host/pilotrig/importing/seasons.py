@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
+from pilotrig.importing.zones import EPOCH
+
 HOUR_S = 3600
 FEWEST_ROWS = 10  # a step apart, for a log to count as regular
-
-_EPOCH = datetime(1970, 1, 1)
 
 
 class Jump(NamedTuple):
@@ -25,8 +25,8 @@ class Jump(NamedTuple):
         return f"the clock goes {way} an hour in {self.place}, as if it followed summer time"
 
     def is_explained_by(self, zone: tzinfo) -> bool:
-        before = zone.utcoffset(_EPOCH + timedelta(seconds=self.before))
-        after = zone.utcoffset((_EPOCH + timedelta(seconds=self.after)).replace(fold=1))
+        before = zone.utcoffset(EPOCH + timedelta(seconds=self.before))
+        after = zone.utcoffset((EPOCH + timedelta(seconds=self.after)).replace(fold=1))
         return (after or timedelta()) - (before or timedelta()) == timedelta(seconds=self.gained_s)
 
 

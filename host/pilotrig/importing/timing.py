@@ -19,14 +19,13 @@ from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.seasons import Jump, jumps_in
 from pilotrig.importing.table import TIME_ROLES
 from pilotrig.importing.words import role_of, stated_order, words
-from pilotrig.importing.zones import IN_HEADER, zone_in_words, zone_of_flag
+from pilotrig.importing.zones import EPOCH, IN_HEADER, zone_in_words, zone_of_flag
 
 DAY_S = 86_400
 NO_CLOCK = -1
 LOGGED_A_DAY = 12  # with that many rows a day, a file is a logger's, and its days follow each other
 
 _PARTS = ("year", "month", "day")
-_EPOCH = datetime(1970, 1, 1)
 
 
 class TimeColumns:
@@ -190,7 +189,7 @@ class Times:
         midnights = [read[day] for day, _ in self._day_ids]
         self.day_only = self._days_alone(midnights)
         timed = {day for day, alone in zip(self._days, self.day_only, strict=True) if not alone}
-        starts = [int((midnight - _EPOCH).total_seconds()) for midnight in midnights]
+        starts = [int((midnight - EPOCH).total_seconds()) for midnight in midnights]
         zones = self._zones(timed, self._jumps(starts))
         offsets = list(map(_offset_all_day, midnights, zones))
         self.times = array(

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator
 from html.parser import HTMLParser
-from itertools import count
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.grid import SAVE_AS, Cell, Row, Sheet, gather, tidy
@@ -17,13 +16,8 @@ _BREAK_IN_A_NUMBER = re.compile(r"(?<=\d)\s*\0[\s\0]*(?=\d+(?![\d:]))")
 
 def read_page(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
     page = _Page()
-
-    def rows() -> Iterator[Row]:
-        numbers = count(1)
-        for cells in page.read(text):
-            yield Row(f"row {next(numbers)}", cells)
-
-    sheet = Sheet("", "", gather(rows(), advance))
+    rows = (Row(f"row {number}", cells) for number, cells in enumerate(page.read(text), 1))
+    sheet = Sheet("", "", gather(rows, advance))
     if not page.has_table:
         raise BadInput(f"it is a web page with no table; {SAVE_AS}")
     return sheet

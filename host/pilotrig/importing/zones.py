@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pilotrig.errors import BadInput
 
+EPOCH = datetime(1970, 1, 1)
+
 # The short names that mean one thing the world over, with their hours east of UTC.
 _HOURS = {
     **dict.fromkeys(("Z", "UTC", "GMT", "WET"), 0.0),
@@ -162,4 +164,4 @@ def _bound(flag: str, text: str, zone: tzinfo, past: int) -> int:
 
 
 def iso(unix_s: int) -> str:
-    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=unix_s)).isoformat()
+    return (EPOCH.replace(tzinfo=UTC) + timedelta(seconds=unix_s)).isoformat()
