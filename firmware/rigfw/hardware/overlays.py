@@ -2,7 +2,7 @@
 
 Here a job's modules are loaded as it begins, one in a slice, and dropped after it has ended.
 The code that builds the rig is dropped once it has started. main.py hands this to the rig as its
-loader, and no other code knows of it.
+loader. Other code meets it only through the hooks in `base.jobs`, and by asking if it is `cramped`.
 """
 
 import gc
