@@ -38,7 +38,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	$(BIN)/lint-imports
-	find firmware -name '*.py' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o .venv/checked.mpy
+	find firmware -name '*.py' -not -path '*/_compat/*' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o .venv/checked.mpy
 
 soak: .venv/installed-dev  ## the long runs
 	$(PIP) -e '.[soak]'
@@ -51,7 +51,7 @@ lowest:  ## the tests, with the lowest version of each package that pyproject.to
 	.venv/lowest/bin/pytest $(or $(ONLY),-n auto --dist worksteal)
 
 bench: .venv/installed-dev $(if $(UF2),$(EMULATOR))  ## UF2=image and PEER=folder add the chip's figures
-	UF2='$(UF2)' PEER='$(PEER)' RECIPE='$(RECIPE)' $(BIN)/python -m tests.bench $(ONLY)
+	UF2='$(UF2)' PEER='$(PEER)' RECIPE='$(RECIPE)' $(BIN)/python -m tests.benchmarks $(ONLY)
 
 emulate: .venv/installed-dev $(EMULATOR)  ## UF2=image: flash and run the firmware on that chip
 	UF2='$(UF2)' $(BIN)/pytest -m emulator --timeout 0 -s

@@ -8,9 +8,9 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from pilotrig.capacity import check as capacity
-from pilotrig.capacity import heap, needs
-from pilotrig.tables import families, rigfile
+from pilotrig.device.capacity import check as capacity
+from pilotrig.device.capacity import heap, needs
+from pilotrig.rigfile import families, rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.batch import BATCH_FLAGS

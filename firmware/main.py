@@ -49,11 +49,11 @@ def control() -> None:
 
     loader = None
     if small_heap:
-        from rigfw.hardware.overlays import Overlays
+        from rigfw.loader.overlays import Overlays
 
         loader = Overlays(time.ticks_ms)
     else:
-        __import__("rigfw.hardware.preload")
+        __import__("rigfw.loader.preload")
     run(Board(), loader, started)
 
 

@@ -11,7 +11,7 @@ from plate import plate
 
 from pilotrig.cabinet import circuits, lists
 from pilotrig.cabinet.page import door_card
-from pilotrig.tables import rigfile
+from pilotrig.rigfile import rigfile
 from rigfw.hardware.boards import MODELS, profile, uses, wiring
 
 HERE = Path(__file__).resolve().parent

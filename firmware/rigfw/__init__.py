@@ -8,4 +8,4 @@ __version__ = "0.2.0"
 TYPE_CHECKING = False
 
 if sys.implementation.name != "micropython":
-    __import__("rigfw.old_paths")
+    import rigfw._compat  # noqa: F401

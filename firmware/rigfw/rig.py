@@ -7,7 +7,7 @@ from rigfw.base.jobs import Loader
 from rigfw.base.services import Chores, Services
 from rigfw.console.port import ConsolePort
 from rigfw.control.controller import Controller
-from rigfw.control.dailycap import CAP_MS
+from rigfw.control.dosing.dailycap import CAP_MS
 from rigfw.field.service import Field
 from rigfw.journal.recorder import STORM_BYTES, Recorder
 from rigfw.journal.ring import Journal

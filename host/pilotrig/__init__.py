@@ -12,6 +12,7 @@ docs/reference/python.md describes it all. Each name is loaded on first use, so 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pilotrig import _compat  # noqa: F401
 from pilotrig.errors import BadInput, Failure
 from rigfw import __version__
 

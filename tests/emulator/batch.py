@@ -1,7 +1,7 @@
 """A drainage batch that is short enough to emulate, with the floats moved by hand."""
 
 from tests.emulator.rig import ACTIVE, CARBON, EFFLUENT, HIGH, INACTIVE, INFLUENT, LOW, SUMP_LOW
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 
 
 def quick_recipe():

@@ -3,12 +3,12 @@
 import struct
 from binascii import crc32
 
-from pilotrig.sim.devices import Devices
+from pilotrig.virtual.devices import Devices
 from rigfw.modbus import registers
 from rigfw.modbus.codes import BUSY
 from rigfw.settings import document
 from tests.emulator.pico import Uart
-from tests.support.bench import framed
+from tests.support.simulated_rig import framed
 
 UNIT = b"\x01"
 STAGE_BYTES = 240

@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from pilotrig.sim.ports import Pty
+from pilotrig.virtual.ports import Pty
 
 IN_EMULATED_TIME = Path(__file__).with_name("in_emulated_time.py")
 LONGEST_S = 600  # of emulated time

@@ -4,9 +4,9 @@ import json
 import tempfile
 from pathlib import Path
 
-from pilotrig.link.flash_image import firmware_files
-from pilotrig.sim.flash import DiskFlash
-from pilotrig.tables import rigfile
+from pilotrig.device.flash_image import firmware_files
+from pilotrig.rigfile import rigfile
+from pilotrig.virtual.flash import DiskFlash
 from rigfw.hardware.boards import BOOT_RECORD, boot_record
 from rigfw.modbus import registers
 from rigfw.settings.stored import StoredSettings

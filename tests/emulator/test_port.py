@@ -4,12 +4,12 @@ import ast
 
 import pytest
 
-from pilotrig.link.flash_repl import KNOCK
+from pilotrig.device.flash_repl import KNOCK
 from rigfw.base.clock import TICKS_MASK
 from tests.emulator import cable
 from tests.emulator.pico import Pico
 from tests.emulator.rig import ACTIVE, RELAYS, STOP, installed
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 
 pytestmark = pytest.mark.emulator
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from pilotrig.tables import rigfile
+from pilotrig.rigfile import rigfile
 from rigfw.modbus import registers
 from rigfw.settings import document
 from tests.emulator import cable
 from tests.emulator.rig import ACTIVE, INFLUENT, STOP, Rig, installed
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 
 pytestmark = pytest.mark.emulator
 

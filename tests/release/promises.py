@@ -11,8 +11,8 @@ import typer
 
 import pilotrig
 from pilotrig.cli import app
+from pilotrig.rigfile.rigfile import recipe_names
 from pilotrig.store.database import open_database
-from pilotrig.tables.rigfile import recipe_names
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.block import PHASES

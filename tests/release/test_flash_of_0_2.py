@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
-from pilotrig.sim.flash import DiskFlash
-from pilotrig.tables import rigfile
-from tests.support.bench import Bench
+from pilotrig.rigfile import rigfile
+from pilotrig.virtual.flash import DiskFlash
+from tests.support.simulated_rig import SimulatedRig
 
 SAMPLES = Path(__file__).with_name("0.2")
 
@@ -18,7 +18,7 @@ def test_the_rig_file_opens():
 
 def test_the_flash_opens_whole_and_the_pump_is_tried_again(tmp_path):
     flash = DiskFlash(str(shutil.copytree(SAMPLES / "flash", tmp_path / "flash")))
-    bench = Bench((SAMPLES / "rig.toml").read_text("utf-8"), flash, biology=False)
+    bench = SimulatedRig((SAMPLES / "rig.toml").read_text("utf-8"), flash, biology=False)
     controller, carbon = bench.controller, bench.controller.doser("carbon")
     assert bench.rig.settings["water"]["nitrate_mg_l"] == 2840
     assert (bench.phase, bench.alarms()) == ("fault", {"fill_timeout"})

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.hardware.fake_pico import FakePico
-from tests.hardware.test_start import RUNNING
+from tests.support.pico.fake_pico import FakePico
+from tests.support.pico.pins import RUNNING
 from tests.support.tools import ROOT, need_tool
 
 # Every command's modules, loaded where the modules that only Unix has cannot be imported.

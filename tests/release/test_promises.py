@@ -4,10 +4,10 @@ import csv
 import shutil
 from pathlib import Path
 
-from pilotrig.sim.flash import DiskFlash
-from pilotrig.tables import rigfile
+from pilotrig.rigfile import rigfile
+from pilotrig.virtual.flash import DiskFlash
 from tests.release.promises import promised, promises
-from tests.support.bench import Bench
+from tests.support.simulated_rig import SimulatedRig
 from tests.support.tools import pilotrig
 
 FIRST = Path(__file__).with_name("0.1")
@@ -31,7 +31,7 @@ def test_a_rig_file_of_0_1_opens():
 def test_the_flash_of_0_1_opens_whole_and_the_batch_goes_on(tmp_path):
     flash = DiskFlash(str(shutil.copytree(FIRST / "flash", tmp_path / "flash")))
     text = (FIRST / "rig.toml").read_text("utf-8") + "[plant]\nstart_l = 14500\n"
-    bench = Bench(text, flash, biology=False)
+    bench = SimulatedRig(text, flash, biology=False)
     carbon = bench.controller.doser("carbon")
     assert bench.rig.settings["water"]["nitrate_mg_l"] == 2840
     assert (bench.rig.clock.boot, bench.controller.mode, bench.phase) == (3, 0, "emptying")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from pilotrig.sim.flash import MemoryFlash
-from pilotrig.tables import rigfile
+from pilotrig.rigfile import rigfile
+from pilotrig.virtual.flash import MemoryFlash
 from rigfw.settings.stored import StoredSettings
-from tests.support.bench import DAY, Bench, recipe
+from tests.support.simulated_rig import DAY, SimulatedRig, recipe
 
 # The situation: the level in litres, and the batches and litres counted
 LEFT = {
@@ -41,7 +41,7 @@ def test_a_rig_that_0_1_left_in_a_batch_or_latched_goes_on(situation, fault):
     text, flash, batches, treated_l = upgraded(situation)
     if fault:
         text += f'[[plant.change]]\nday = 0\ninject = "{fault}"\n'
-    bench = Bench(text, flash, biology=False)
+    bench = SimulatedRig(text, flash, biology=False)
     assert bench.controller.supply.treated_l == treated_l
     bench.run(DAY)
     supply, totals = bench.controller.supply, bench.plant.totals

@@ -2,7 +2,7 @@
 
 import errno
 
-from pilotrig.sim.flash import MemoryFlash
+from pilotrig.virtual.flash import MemoryFlash
 
 
 class FailingFlash(MemoryFlash):

@@ -44,7 +44,7 @@ def add_lab_errors(db, chance):
 
 
 def fit_to(db, recipe="drainage-mbbr", values=None):
-    from pilotrig.calibration.fitting import fit
+    from pilotrig.fitting.fitting import fit
 
     with open_database(db, readonly=True) as database:
         return fit(rig(values, recipe), database, find_rig(database))

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
+from pilotrig.rigfile import rigfile
 from pilotrig.sim.constants import CARBON_SOURCES
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.reactions import carbon_demand_g_g
 from pilotrig.sim.season import DAY_MS
 from pilotrig.sim.simulate import Simulation, simulate
-from pilotrig.tables import rigfile
 
 WET = {"plant.inflow.flow_m3_d": 50, "plant.inflow.no3_n": 30, "plant.inflow.temp_c": 10}
 US_GALLON_MIN_L_H = 227.125

@@ -2,10 +2,10 @@
 
 import pytest
 
+from pilotrig.rigfile import rigfile
 from pilotrig.sim.chemistry import PARTS
 from pilotrig.sim.simulate import Simulation
-from pilotrig.tables import rigfile
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 
 WITH_SLUDGE = [n for n in rigfile.recipe_names() if "[plant.sludge]" in rigfile.recipe_text(n)]
 

@@ -2,11 +2,11 @@
 
 import math
 
+from pilotrig.rigfile import rigfile
 from pilotrig.store import append, measurements, rigs
 from pilotrig.store.database import open_database
 from pilotrig.store.measurements import Measurement
 from pilotrig.store.quality import quality_of
-from pilotrig.tables import rigfile
 from rigfw.control.alarm_table import ALARMS
 from rigfw.journal.records import frame, pack_fields
 from rigfw.settings import document

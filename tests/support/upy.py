@@ -5,15 +5,15 @@ import os
 import subprocess
 from types import SimpleNamespace
 
-from pilotrig.sim.flash import DiskFlash
-from pilotrig.sim.ports import Pty
-from pilotrig.tables import rigfile
+from pilotrig.rigfile import rigfile
+from pilotrig.virtual.flash import DiskFlash
+from pilotrig.virtual.ports import Pty
 from rigfw.settings import document
 from rigfw.settings.stored import StoredSettings
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 from tests.support.tools import ROOT, need_tool
 
-SCRIPTS = ROOT / "tests" / "upy"
+SCRIPTS = ROOT / "tests" / "support" / "upy_scripts"
 ENVIRONMENT = {**os.environ, "MICROPYPATH": f"{ROOT / 'firmware'}:{SCRIPTS}:.frozen"}
 
 
@@ -22,7 +22,7 @@ def command(script, *args, heap="2M"):
 
 
 def run_script(script, *args, heap="2M", timeout=None):
-    """Run a script (in tests/upy, or a full path) to its end. Returns what it printed."""
+    """Run a script (in upy_scripts/, or a full path) to its end. Returns what it printed."""
     done = subprocess.run(
         command(script, *args, heap=heap),
         env=ENVIRONMENT,

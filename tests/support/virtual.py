@@ -6,7 +6,7 @@ import sys
 import time
 from types import SimpleNamespace
 
-from tests.support.bench import recipe
+from tests.support.simulated_rig import recipe
 
 
 def wait_for(condition, timeout_s=120):

@@ -51,7 +51,7 @@ def imported(name: str) -> "Any":
 
 class Loader:
     """Gives a job the module that it runs in. This one keeps every module for good; a chip with
-    less memory is handed `hardware.overlays.Overlays` in its place."""
+    less memory is handed `loader.overlays.Overlays` in its place."""
 
     cramped = False  # beside the running blocks there is no room to check pushed settings
 

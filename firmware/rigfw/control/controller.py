@@ -19,22 +19,22 @@ if TYPE_CHECKING:
 
     from rigfw.base.types import Job, Section, Settings, State
     from rigfw.control.block import Block
-    from rigfw.control.doser import Doser
+    from rigfw.control.dosing.doser import Doser
 
 # A kind of section -> the module.Class here that runs it
 BLOCKS = {
-    "alarm": "ownalarm.OwnAlarm",
-    "carbon": "carbon.Carbon",
+    "alarm": "blocks.ownalarm.OwnAlarm",
+    "carbon": "dosing.carbon.Carbon",
     "cycle": "cycle.Cycle",
-    "doser": "chemical.Chemical",
-    "feed": "feed.Feed",
-    "loop": "loop.Loop",
-    "pacer": "pacer.Pacer",
-    "phosphorus": "phosphorus.Phosphorus",
-    "sampler": "sampler.Sampler",
-    "sequence": "sequence.Sequence",
-    "swing": "swing.Swing",
-    "timer": "timer.Timer",
+    "doser": "dosing.chemical.Chemical",
+    "feed": "blocks.feed.Feed",
+    "loop": "blocks.loop.Loop",
+    "pacer": "blocks.pacer.Pacer",
+    "phosphorus": "dosing.phosphorus.Phosphorus",
+    "sampler": "blocks.sampler.Sampler",
+    "sequence": "blocks.sequence.Sequence",
+    "swing": "blocks.swing.Swing",
+    "timer": "blocks.timer.Timer",
 }
 DOSERS = ("carbon", "phosphorus", "doser")
 WATT_MS_PER_WH = 3_600_000
@@ -158,7 +158,7 @@ class Controller:
         """Load the blocks that these settings use, so that `configure` is quick."""
         for section in settings:
             if section not in self.blocks and section.partition(".")[0] in BLOCKS:
-                yield needing("control." + BLOCKS[section.partition(".")[0]].partition(".")[0])
+                yield needing("control." + BLOCKS[section.partition(".")[0]].rpartition(".")[0])
                 _class_of(section)
 
     def configure(self, settings: "Settings", lamp: "Section | None" = None) -> None:
@@ -310,7 +310,7 @@ class Controller:
 
 def _class_of(section: str) -> "type[Block]":
     """Its module is loaded only if a rig uses it."""
-    module, _, name = BLOCKS[section.partition(".")[0]].partition(".")
+    module, _, name = BLOCKS[section.partition(".")[0]].rpartition(".")
     found: type[Block] = getattr(imported("control." + module), name)
     return found
 

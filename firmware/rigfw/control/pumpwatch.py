@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import DAY, IDLE, LONG, MINUTE
-from rigfw.control.dailycap import DailyCap
+from rigfw.control.dosing.dailycap import DailyCap
 from rigfw.control.outputs import AUTO
 from rigfw.control.pumptimes import PumpTimes
 from rigfw.control.retry import rest_ms

@@ -9,7 +9,7 @@ from rigfw.settings.sections import in_order, needing_kind
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
-    from rigfw.control.doser import Doser
+    from rigfw.control.dosing.doser import Doser
     from rigfw.orders import View
 
 

@@ -1,1 +1,1 @@
-"""Loads, removal, costs, fits and sizing: plain functions, no I/O."""
+"""A season's figures, findings and comparisons: plain functions, no I/O."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.site import setting
-from pilotrig.analysis.sizing import (
+from pilotrig.analysis.stoichiometry import (
     COD_PER_NITRATE,
     COD_PER_NITRITE,
     DESIGN_COD_PER_NITRATE,

@@ -6,7 +6,7 @@ from pilotrig.analysis.history import ByDay
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
 from pilotrig.analysis.site import number
-from pilotrig.analysis.sizing import DESIGN_COD_PER_NITRATE
+from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
 
 STARVED_COD_N = 4.0
 LEAST_DAILY_M3_SHARE = 0.1  # of the mean; on a drier day, a dose and its water fall on two dates

@@ -10,7 +10,7 @@ from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
 from pilotrig.analysis.season import Season
 from pilotrig.analysis.site import number
-from pilotrig.analysis.sizing import DESIGN_COD_PER_NITRATE, P_PER_N
+from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE, P_PER_N
 
 NITRITE_MG_L = 1.0
 ANAMMOX_NITRITE_MG_L = 50.0  # half of what kills it

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from pilotrig.analysis.site import reader
-from pilotrig.analysis.sizing import NITRATE_PER_OXYGEN, acid_ml
-from rigfw.control.dailycap import SLOT_MS, SLOTS
+from pilotrig.analysis.stoichiometry import NITRATE_PER_OXYGEN, acid_ml
+from rigfw.control.dosing.dailycap import SLOT_MS, SLOTS
 from rigfw.settings.dosing import SUPPLIES
 from rigfw.settings.kinds.phase import outputs_of
 from rigfw.settings.sections import named

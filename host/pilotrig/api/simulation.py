@@ -5,17 +5,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
-from pilotrig.analysis import feasibility
 from pilotrig.analysis.inflow import DAY_S, Inflow
 from pilotrig.api import frames
 from pilotrig.api.arguments import File, naming_arguments
 from pilotrig.errors import BadInput
 from pilotrig.importing.inflow import read_inflow
 from pilotrig.importing.options import ReadOptions
+from pilotrig.rigfile import feasibility, rigfile, tomltext
 from pilotrig.sim.figures import Season
 from pilotrig.sim.simulate import MOST_DAYS, Simulation
 from pilotrig.store.database import open_database
-from pilotrig.tables import rigfile, tomltext
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -10,7 +10,6 @@ import typer
 from pilotrig.cli import (
     advice,
     board,
-    calibration,
     collect,
     console,
     data,
@@ -24,6 +23,7 @@ from pilotrig.cli import (
     virtual,
     visit,
 )
+from pilotrig.cli import fitting as calibration
 from pilotrig.errors import Failure
 from rigfw import __version__
 

@@ -32,12 +32,12 @@ def advise(
     the nitrate limit with the least carbon.
     """
     from pilotrig.analysis.site import setting
-    from pilotrig.calibration.advising import advise_by_model, recent_water
+    from pilotrig.fitting.advising import advise_by_model, recent_water
+    from pilotrig.rigfile import rigfile
+    from pilotrig.sizing.designfile import write_advice
     from pilotrig.store import rigs
+    from pilotrig.store.advising import advise_from
     from pilotrig.store.database import open_database
-    from pilotrig.tables import rigfile
-    from pilotrig.tables.advising import advise_from
-    from pilotrig.tables.designfile import write_advice
 
     described = rigfile.load(file)
     settings = described.settings

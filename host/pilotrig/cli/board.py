@@ -32,11 +32,11 @@ def flash(
 
     A blank board gets the settings of FILE. A rig keeps its journal, totals and settings.
     """
-    from pilotrig.tables import rigfile
+    from pilotrig.rigfile import rigfile
 
     settings = rigfile.load(file).settings
     require_extra("flash", "mpremote", "mpy_cross")
-    from pilotrig.link import flash as flashing
+    from pilotrig.device import flash as flashing
     from pilotrig.link.usb import find_board
 
     job = flashing.Job(settings, str(file), replace_settings, timeout_s)

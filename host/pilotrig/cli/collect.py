@@ -13,7 +13,7 @@ from pilotrig.errors import BadInput, require_extra
 
 if TYPE_CHECKING:
     from pilotrig.link.address import Address
-    from pilotrig.link.sender import Outlet
+    from pilotrig.logger.sender import Outlet
 
 app = typer.Typer()
 
@@ -86,10 +86,10 @@ def log(
     tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its private key.")] = None,
 ) -> None:
     """Collect the journals of one or more rigs, until Ctrl-C."""
-    from pilotrig.gateways import service, setup
-    from pilotrig.link import logger
-    from pilotrig.link.display import Terminal
-    from pilotrig.link.heartbeat import Heartbeat
+    from pilotrig.logger import logger
+    from pilotrig.logger.display import Terminal
+    from pilotrig.logger.gateways import service, setup
+    from pilotrig.notify.heartbeat import Heartbeat
 
     if not 0.05 <= every_s <= 86_400:
         raise BadInput("--every-s takes 0.05 to 86400 seconds")
@@ -107,12 +107,12 @@ def log(
         outlets: list[Outlet] = [switch.outlet()] if switch else []
         if alert:
             require_extra("alerts", "apprise")
-            from pilotrig.link.alerts import Alerts
+            from pilotrig.notify.alerts import Alerts
 
             outlets += [Alerts(url, address, db, 60 * silent_min) for url in dict.fromkeys(alert)]
         if mqtt:
             require_extra("mqtt", "paho")
-            from pilotrig.link.mqtt import Publisher
+            from pilotrig.notify.mqtt import Publisher
 
             outlets.append(Publisher(mqtt, db))
         return outlets

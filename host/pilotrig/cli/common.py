@@ -11,7 +11,7 @@ import typer
 from pilotrig.errors import BadInput, Failure
 
 if TYPE_CHECKING:
-    from pilotrig.tables.rigfile import RigFile
+    from pilotrig.rigfile.rigfile import RigFile
 
 URL_HELP = "A serial port, usb:PORT, tcp://HOST:PORT, rtu+tcp://HOST:PORT or gateway://NAME."
 
@@ -58,7 +58,7 @@ def number(help: str, low: float, high: float) -> Any:
 
 def warn(described: "RigFile") -> None:
     """Point out what is allowed, but unlikely to work."""
-    from pilotrig.analysis.feasibility import warnings
+    from pilotrig.rigfile.feasibility import warnings
 
     for warning in warnings(described.settings):
         print(f"warning: {described.path}: {warning}", file=sys.stderr)

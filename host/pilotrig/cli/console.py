@@ -22,9 +22,9 @@ def console(
     ] = None,
 ) -> None:
     """Open the rig's console. Lines piped in are run as a script."""
-    from pilotrig.link.console import Screen, Session, converse, play
+    from pilotrig.device.console import Screen, Session, converse, play
     from pilotrig.link.usb import find_board
-    from pilotrig.tables.overwriting import check_target
+    from pilotrig.overwriting import check_target
 
     if port and "://" in port:
         raise BadInput("the console is on the rig's USB port; give that with --port, not a URL")

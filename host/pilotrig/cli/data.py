@@ -114,7 +114,7 @@ def export(
     from pilotrig.importing.zones import day_range, zone_of_flag
     from pilotrig.store import read, rigs
     from pilotrig.store.database import open_database
-    from pilotrig.tables.export import rows_of, write_csv, write_file
+    from pilotrig.store.export import rows_of, write_csv, write_file
 
     zone = zone_of_flag(timezone) or UTC
     if table == "days" and (timezone or "UTC").upper() != "UTC":

@@ -24,7 +24,7 @@ def demo(
     """Start a virtual rig, push a setting, log some days over Modbus, and report."""
     import subprocess
 
-    from pilotrig.tables import rigfile
+    from pilotrig.rigfile import rigfile
 
     def run(line: str) -> None:
         print(f"\n$ pilotrig {line}", flush=True)

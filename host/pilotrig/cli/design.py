@@ -59,11 +59,11 @@ def drainage(
     reading: ReadOptions,
 ) -> None:
     """A denitrifying MBBR for field drainage: reactor, carriers, pumps, doses and cost."""
-    from pilotrig.analysis import sizing_drainage as sizing
-    from pilotrig.analysis.sizing import Carriers
+    from pilotrig.analysis.stoichiometry import Carriers
     from pilotrig.importing.inflow import read_inflow
-    from pilotrig.tables.designfile import write_drainage_rig
-    from pilotrig.tables.designtext import rendered
+    from pilotrig.sizing import drainage as sizing
+    from pilotrig.sizing.designfile import write_drainage_rig
+    from pilotrig.sizing.designtext import rendered
 
     series = read_inflow(inflow, reading) if inflow else None
     notes = list(series.notes) if series else []
@@ -88,8 +88,8 @@ def drainage(
             f"{series.days:.0f} days" + ("" if series.temp_c else f", all taken at {temp_c:g} °C")
         )
     if fitted:
-        from pilotrig.calibration.sizing import drainage_sizes
-        from pilotrig.tables.rigfile import load
+        from pilotrig.fitting.sizing import drainage_sizes
+        from pilotrig.rigfile.rigfile import load
 
         with progress("Sizing") as advance:
             tables["fitted"] = drainage_sizes(load(fitted), site, advance)
@@ -118,9 +118,9 @@ def nitrification(
     as_json: AsJson = False,
 ) -> None:
     """An aerated MBBR that turns ammonium into nitrate: reactor, air and alkalinity."""
-    from pilotrig.analysis import sizing_nitrogen as sizing
-    from pilotrig.analysis.sizing import Carriers
-    from pilotrig.tables.designtext import rendered
+    from pilotrig.analysis.stoichiometry import Carriers
+    from pilotrig.sizing import nitrogen as sizing
+    from pilotrig.sizing.designtext import rendered
 
     water, carriers = (effluent_mg_l, oxygen_mg_l, temp_c), Carriers(fill, carrier_m2_m3)
     rate = sizing.palmdale_rate(*water) if model == "palmdale" else sizing.norwegian_rate(*water, k)
@@ -130,8 +130,8 @@ def nitrification(
     )
     tables: dict[str, list[Any]] = {}
     if fitted:
-        from pilotrig.calibration.sizing import nitrifying_sizes
-        from pilotrig.tables.rigfile import load
+        from pilotrig.fitting.sizing import nitrifying_sizes
+        from pilotrig.rigfile.rigfile import load
 
         rate = sizing.palmdale_rate(*water)
         tables["fitted"] = nitrifying_sizes(load(fitted), sized.load_kg_d, rate, carriers)
@@ -159,9 +159,9 @@ def combined(
     as_json: AsJson = False,
 ) -> None:
     """Pre- and post-denitrification in cold water, by the ten Norwegian steps, with air."""
-    from pilotrig.analysis import sizing_nitrogen as sizing
-    from pilotrig.analysis.sizing import Carriers
-    from pilotrig.tables.designtext import rendered
+    from pilotrig.analysis.stoichiometry import Carriers
+    from pilotrig.sizing import nitrogen as sizing
+    from pilotrig.sizing.designtext import rendered
 
     plant = sizing.Combined(
         *(flow_m3_d, bod_mg_l, total_n_mg_l, effluent_n_mg_l, effluent_nh4_mg_l, temp_c, recycle),
@@ -187,8 +187,8 @@ def precipitant(
     as_json: AsJson = False,
 ) -> None:
     """The dose of iron or aluminium that precipitates phosphorus."""
-    from pilotrig.analysis import sizing_chemicals as sizing
-    from pilotrig.tables.designtext import rendered
+    from pilotrig.sizing import chemicals as sizing
+    from pilotrig.sizing.designtext import rendered
 
     if salt == "fecl3" and not stock_pct and not stock_kg_l:
         stock_pct, stock_kg_l = 40, 1.42
@@ -209,8 +209,8 @@ def sidestream(
     as_json: AsJson = False,
 ) -> None:
     """Oxygen, carbon and cost of removing nitrogen through nitrate, nitrite or anammox."""
-    from pilotrig.analysis import sizing_chemicals as sizing
-    from pilotrig.tables.designtext import rendered
+    from pilotrig.sizing import chemicals as sizing
+    from pilotrig.sizing.designtext import rendered
 
     routes = sizing.sidestream(nitrogen_kg_d, oxygen_kg_kwh, energy_per_kwh, methanol_per_kg)
     print(rendered(None, as_json, routes=routes))

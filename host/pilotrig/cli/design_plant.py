@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pilotrig.analysis.plant_inputs import Factors, Plant
 from pilotrig.cli.common import AsJson, number
 from pilotrig.errors import require_extra
+from pilotrig.sizing.plant_inputs import Factors, Plant
 
 
 def plant(
@@ -98,9 +98,9 @@ def plant(
 
     The method and the defaults are those of a published cost study of side-stream anammox.
     """
-    from pilotrig.analysis.plant_study import study
-    from pilotrig.tables.designtext import aligned, side_by_side
-    from pilotrig.tables.overwriting import check_page, write_whole
+    from pilotrig.overwriting import check_page, write_whole
+    from pilotrig.sizing.designtext import aligned, side_by_side
+    from pilotrig.sizing.plant_study import study
 
     def given(kind: Any) -> dict[str, Any]:
         return {field.name: context.params[field.name] for field in fields(kind)}

@@ -58,9 +58,9 @@ def push(
     yes: Yes = False,
 ) -> None:
     """Show what a rig file would change, then send it."""
-    from pilotrig.capacity import check as capacity
+    from pilotrig.device.capacity import check as capacity
     from pilotrig.link.client import SAFE_MODE, connect
-    from pilotrig.tables import rigfile
+    from pilotrig.rigfile import rigfile
 
     described = rigfile.load(file)
     warn(described)
@@ -100,8 +100,8 @@ def pull(
 ) -> None:
     """Write the rig's settings to a rig file. An existing file keeps its comments."""
     from pilotrig.link import wording
-    from pilotrig.tables import rigfile, tomltext
-    from pilotrig.tables.overwriting import write_whole
+    from pilotrig.overwriting import write_whole
+    from pilotrig.rigfile import rigfile, tomltext
 
     old = tomltext.read(file) if file.is_file() else ""
     if url and not (db or name):
@@ -154,7 +154,7 @@ def _settings_in_database(db: Path, name: str | None) -> "tuple[Settings, str]":
 def diff(file: File, url: Url, unit: Unit = 1, baud: Baud = 19200, parity: Parity = "even") -> None:
     """Compare the rig's settings with a rig file. Exits 0 when equal, 1 when not."""
     from pilotrig.link.client import connect
-    from pilotrig.tables import rigfile
+    from pilotrig.rigfile import rigfile
 
     settings = rigfile.load(file).settings
     with connect(url, unit, baud, parity) as rig:

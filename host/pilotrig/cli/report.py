@@ -44,10 +44,10 @@ def report(
 ) -> None:
     """Write the season report: one HTML file that works offline."""
     from pilotrig.importing.zones import day_range
+    from pilotrig.overwriting import check_page, write_whole
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
     from pilotrig.store.seasons import find_season
-    from pilotrig.tables.overwriting import check_page, write_whole
     from pilotrig.web.reading import settings_for
     from pilotrig.web.report import SideBySide
     from pilotrig.web.report_seasons import period_report, season_report

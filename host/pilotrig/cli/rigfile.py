@@ -8,7 +8,7 @@ import typer
 
 from pilotrig.cli.common import File, warn
 from pilotrig.errors import require_extra
-from pilotrig.tables import families
+from pilotrig.rigfile import families
 
 app = typer.Typer()
 
@@ -22,8 +22,8 @@ def init(
     ] = "drainage-mbbr",
 ) -> None:
     """Write a commented rig file."""
-    from pilotrig.tables import rigfile
-    from pilotrig.tables.overwriting import check_target, write_whole
+    from pilotrig.overwriting import check_target, write_whole
+    from pilotrig.rigfile import rigfile
 
     text = rigfile.recipe_text(recipe)
     check_target(file, "init")
@@ -34,8 +34,8 @@ def init(
 @app.command()
 def check(file: File) -> None:
     """Find every fault in a rig file."""
+    from pilotrig.rigfile import rigfile
     from pilotrig.sim.layout import Layout
-    from pilotrig.tables import rigfile
 
     described = rigfile.load(file)
     layout = Layout(described)
@@ -55,8 +55,8 @@ def wiring(
 ) -> None:
     """Write the door card and the lists of terminals and wires, for printing."""
     from pilotrig.cabinet.circuits import design
-    from pilotrig.tables import rigfile
-    from pilotrig.tables.overwriting import check_page, write_whole
+    from pilotrig.overwriting import check_page, write_whole
+    from pilotrig.rigfile import rigfile
 
     settings = rigfile.load(file).settings
     check_page(out, "wiring page")

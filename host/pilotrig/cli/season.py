@@ -49,10 +49,10 @@ def simulate(
     reading: ReadOptions,
 ) -> None:
     """Run a season through the rig's control code, against the plant model."""
+    from pilotrig.rigfile import rigfile
     from pilotrig.sim.simulate import Simulation
     from pilotrig.sim.summary import table
     from pilotrig.store.database import open_database
-    from pilotrig.tables import rigfile
 
     check_days(days)
     simulation = Simulation(rigfile.load(file), inflow_from(inflow_file, reading), logged=bool(db))
@@ -82,12 +82,12 @@ def compare(
     reading: ReadOptions,
 ) -> None:
     """Run several rig files on the same season, and set them side by side."""
-    from pilotrig.calibration.spread import spread
-    from pilotrig.calibration.variants import ranges_of, with_fit_of
+    from pilotrig.fitting.spread import spread
+    from pilotrig.fitting.variants import ranges_of, with_fit_of
+    from pilotrig.overwriting import check_page, write_whole
+    from pilotrig.rigfile import rigfile
     from pilotrig.sim.simulate import Simulation
     from pilotrig.sim.summary import inflows, table
-    from pilotrig.tables import rigfile
-    from pilotrig.tables.overwriting import check_page, write_whole
 
     check_days(days)
     if len(files) < 2:

@@ -39,11 +39,11 @@ def virtual(
     secret: Annotated[str, typer.Option(metavar="TEXT", help="What it then gives.")] = "",
 ) -> None:
     """Run the firmware against the plant model, until Ctrl-C."""
-    from pilotrig.gateways.dial import Dialler
-    from pilotrig.gateways.setup import host_and_port
-    from pilotrig.sim import virtual_faults
-    from pilotrig.sim.virtual import VirtualRig
-    from pilotrig.tables import rigfile
+    from pilotrig.logger.gateways.dial import Dialler
+    from pilotrig.logger.gateways.setup import host_and_port
+    from pilotrig.rigfile import rigfile
+    from pilotrig.virtual import faults as virtual_faults
+    from pilotrig.virtual.rig import VirtualRig
 
     if not 0 < speed <= 1e9:
         raise BadInput("--speed takes a number above 0, such as 1 for real time or 3600")
@@ -83,7 +83,7 @@ def send_fault(
     cure: Annotated[bool, typer.Option("--cure", help="End the fault.")] = False,
 ) -> None:
     """Inject a fault into a running virtual rig, or cure one."""
-    from pilotrig.sim import virtual_faults
+    from pilotrig.virtual import faults as virtual_faults
 
     if fault is None:
         print("\n".join(virtual_faults.published(state)))

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from pilotrig.analysis.sizing import N_G_MOL, P_G_MOL
+from pilotrig.analysis.stoichiometry import N_G_MOL, P_G_MOL
 from pilotrig.errors import BadInput
 from pilotrig.importing.numbers import is_missing
 from pilotrig.importing.options import ReadOptions

@@ -1,1 +1,1 @@
-"""Talking to a rig: the only code that imports pymodbus, pyserial or mpremote."""
+"""Modbus transport, and the client that talks to a rig."""

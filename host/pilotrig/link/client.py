@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
-from pilotrig.capacity import check as capacity
+from pilotrig.device.capacity import check as capacity
 from pilotrig.errors import BadInput, Failure
 from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused

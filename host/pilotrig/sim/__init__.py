@@ -1,1 +1,1 @@
-"""The plant model and the virtual rig."""
+"""The plant model, and seasons simulated on it."""

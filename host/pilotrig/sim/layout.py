@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from pilotrig.analysis.site import WASTE, fed_tank
+from pilotrig.rigfile.rigfile import Faults, RigFile
 from pilotrig.sim import spec
 from pilotrig.sim.constants import CARBON_SOURCES, SEED_SHARE
 from pilotrig.sim.faults import fault_names, guards, no_such_fault
 from pilotrig.sim.spec import DUTIES, PUMPS, Load, Spec, Vessel
-from pilotrig.tables.rigfile import Faults, RigFile
 from rigfw.settings.sections import named, section_or_defaults
 from rigfw.settings.table import Settings
 

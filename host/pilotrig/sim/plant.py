@@ -6,6 +6,7 @@ from typing import Any
 
 from pilotrig.analysis.inflow import Inflow
 from pilotrig.errors import BadInput
+from pilotrig.rigfile.rigfile import RigFile, RigFileError
 from pilotrig.sim import chemistry, faults
 from pilotrig.sim.hydraulics import Hydraulics, Totals
 from pilotrig.sim.layout import Duty, Layout
@@ -13,7 +14,6 @@ from pilotrig.sim.probes import Sensor
 from pilotrig.sim.season import DAY_MS, NEVER, Source
 from pilotrig.sim.spec import Probe
 from pilotrig.sim.tanks import HOUR_MS, Books, Train
-from pilotrig.tables.rigfile import RigFile, RigFileError
 from rigfw.control.outputs import ON
 from rigfw.settings.sections import named
 from rigfw.settings.table import Settings

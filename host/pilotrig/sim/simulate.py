@@ -6,13 +6,13 @@ from pilotrig.analysis.costs import costs
 from pilotrig.analysis.inflow import Inflow, dosed_nitrate
 from pilotrig.analysis.site import site_of
 from pilotrig.plural import counted
+from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.sim.chemistry import PHOSPHORUS
 from pilotrig.sim.figures import Figures, Season, Tally, figures, tally
 from pilotrig.sim.logbook import Logbook
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import DAY_MS, NEVER
 from pilotrig.store.database import Database
-from pilotrig.tables.rigfile import RigFile
 from rigfw.control.controller import Controller
 from rigfw.control.outputs import STARTING
 from rigfw.journal.records import RECORDS

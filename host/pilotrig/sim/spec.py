@@ -7,8 +7,8 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
+from pilotrig.rigfile.rigfile import Faults, RigFile
 from pilotrig.sim.constants import CARBON_SOURCES
-from pilotrig.tables.rigfile import Faults, RigFile
 from rigfw.base.text import did_you_mean
 from rigfw.settings.kinds.site import MOST_TANKS
 from rigfw.settings.sections import named

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from pilotrig.analysis.sizing import saturation_mg_l
+from pilotrig.analysis.stoichiometry import saturation_mg_l
 from pilotrig.sim import chemistry
 from pilotrig.sim import constants as k
 from pilotrig.sim.books import Books

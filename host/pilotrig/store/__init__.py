@@ -1,1 +1,1 @@
-"""The SQLite season database and its migrations."""
+"""The SQLite season database, with its migrations, backup and export."""

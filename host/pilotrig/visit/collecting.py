@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pilotrig.errors import Failure
 from pilotrig.link.address import Address
-from pilotrig.link.display import Terminal
-from pilotrig.link.logger import Options, RigLogger
+from pilotrig.logger.display import Terminal
+from pilotrig.logger.logger import Options, RigLogger
 
 
 class Collected(NamedTuple):

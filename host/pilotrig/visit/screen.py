@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from pilotrig.analysis.site import WASTE
-from pilotrig.link.hostclock import TOLERANCE_S
+from pilotrig.logger.hostclock import TOLERANCE_S
 from pilotrig.plural import counted
 from pilotrig.visit.briefing import Briefing, Dose
 from pilotrig.visit.upkeep import PumpTime

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pilotrig.analysis.inflow import DAY_S
-from pilotrig.link.hostclock import DRIFT_S
+from pilotrig.logger.hostclock import DRIFT_S
 from pilotrig.visit.upkeep import Job, Upkeep
 from pilotrig.web.live import Drum
 from rigfw.base.text import duration

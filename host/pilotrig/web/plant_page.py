@@ -1,8 +1,8 @@
 """The page of `design plant`, which sets its cases side by side."""
 
-from pilotrig.analysis.plant_costs import LAYOUTS, UNTREATED, Case
-from pilotrig.analysis.plant_study import Study
-from pilotrig.tables.designtext import side_by_side
+from pilotrig.sizing.designtext import side_by_side
+from pilotrig.sizing.plant_costs import LAYOUTS, UNTREATED, Case
+from pilotrig.sizing.plant_study import Study
 from pilotrig.web.page import render_alone
 from pilotrig.web.plots import COLOURS, Plot
 

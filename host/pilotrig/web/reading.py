@@ -8,11 +8,11 @@ from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.analysis.sludge import is_total_p
 from pilotrig.errors import BadInput
+from pilotrig.rigfile import rigfile
 from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
 from pilotrig.store.quality import CORRECTED, GOOD
 from pilotrig.store.rigs import Rig
-from pilotrig.tables import rigfile
 from rigfw.settings.table import Settings
 
 

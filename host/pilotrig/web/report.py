@@ -15,7 +15,7 @@ from pilotrig.analysis.loads import REACH_D, Water
 from pilotrig.analysis.rates import LIMITING_MG_L
 from pilotrig.analysis.season import Season, summarise
 from pilotrig.analysis.site import site_of
-from pilotrig.analysis.sizing import DESIGN_COD_PER_NITRATE
+from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
 from pilotrig.errors import BadInput
 from pilotrig.plural import counted
 from pilotrig.web import words

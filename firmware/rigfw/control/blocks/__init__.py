@@ -1,0 +1,1 @@
+"""The general blocks: timer, loop, feed, sequence and the rest."""

@@ -1,0 +1,1 @@
+"""Dosers: carbon, phosphorus and other chemicals, with their trim and daily cap."""

@@ -1,0 +1,23 @@
+"""Importing this loads every module that a rig could come to need, so that no scan waits for one.
+
+main.py does so on an RP2350, which has the room. A test checks that nothing is left out.
+"""
+
+from rigfw.base.jobs import imported
+
+OTHERS = (
+    "control.dosing.deferred control.dosing.dosecheck control.dosing.trim "
+    "control.feedback control.gauge "
+    "field.bus field.current field.modules field.probe field.pulses field.thermometer "
+    "field.y504 hardware.claims hardware.led hardware.rtc hardware.signals modbus.status "
+    "modbus.window modbus.writes settings.document"
+)
+
+for name in OTHERS.split():
+    imported(name)
+for kind in imported("settings.kinds").KINDS:
+    imported("settings.kinds." + kind)
+for block in imported("control.controller").BLOCKS.values():
+    imported("control." + block.rpartition(".")[0])
+for command in imported("console.table").COMMANDS:
+    imported("console." + command[2])

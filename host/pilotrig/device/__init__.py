@@ -1,0 +1,1 @@
+"""A board on USB: flashing it, the terminal, and what fits it."""

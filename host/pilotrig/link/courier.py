@@ -1,9 +1,0 @@
-"""The names that `pilotrig.link.sender` had in release 0.1."""
-
-from pilotrig.link.sender import FIRST_RETRY_S, LONGEST_RETRY_S, Outlet, Sender
-
-__all__ = ["FIRST_RETRY_S", "LONGEST_RETRY_S", "Courier", "Outlet"]
-
-
-class Courier(Sender):
-    bring = Sender.note

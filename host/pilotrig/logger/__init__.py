@@ -1,0 +1,1 @@
+"""The logger: polling rigs, keeping their clocks, and gateways that dial in."""

@@ -1,0 +1,1 @@
+"""What the logger passes on: alerts, MQTT and a heartbeat."""

@@ -1,0 +1,1 @@
+"""Reading, writing and checking rig files, and the index of the recipes."""

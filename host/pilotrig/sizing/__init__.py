@@ -1,0 +1,1 @@
+"""`design`: sizing a pilot or a whole plant."""

@@ -1,0 +1,1 @@
+"""The virtual rig: the unchanged firmware on the plant model, with ports to connect to."""

@@ -1,0 +1,1 @@
+from tests.support.pico.fixtures import blank, install, installed, pack, pico  # noqa: F401

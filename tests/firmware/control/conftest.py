@@ -1,0 +1,1 @@
+from tests.support.field import field  # noqa: F401
