@@ -1,18 +1,58 @@
 """The errors that the command line reports without a traceback."""
 
 import importlib.util
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option in a message, by the name of its parameter: "area_ha", "first" or "url".
+
+    Python sees `area_ha`. Only the command line spells it --area-ha.
+    """
+
+    name: str
+
+
+Message: TypeAlias = "str | Option | Failure | Sequence[Message]"
 
 
 class Failure(Exception):
-    """The work could not be done. The message names the cause and the cure."""
+    """The work could not be done. The message states the cause, and then what to do.
+
+    Give it in parts, with each option as data: `Failure("too slow; raise ", Option("speed"))`.
+    To quote another Failure, make that a part too, so that its options stay data.
+    """
 
     exit_status = 1
 
+    def __init__(self, *parts: Message) -> None:
+        super().__init__()
+        self.parts = tuple(_flattened(parts))
+        self.spell_options("`{}`".format)
+
+    def spell_options(self, spell: Callable[[str], str]) -> None:
+        """Write the message anew, with `spell(name)` for each option."""
+        texts = (spell(part.name) if isinstance(part, Option) else str(part) for part in self.parts)
+        self.args = ("".join(texts),)
+
 
 class BadInput(Failure):
-    """A file, flag or value is wrong, and nothing was changed."""
+    """A file, option or value is wrong, and nothing was changed."""
 
     exit_status = 2
+
+
+def _flattened(parts: Sequence[Message]) -> Iterator[Message]:
+    for part in parts:
+        if isinstance(part, Failure):
+            yield from part.parts
+        elif isinstance(part, list | tuple):
+            yield from _flattened(part)
+        else:
+            yield part
 
 
 def require_extra(extra: str, *modules: str) -> None:

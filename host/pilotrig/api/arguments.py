@@ -22,6 +22,7 @@ def naming_arguments(*own: str) -> Iterator[None]:
     try:
         yield
     except Failure as error:
+        error.spell_options(lambda name: f"`{names.get('--' + name, name)}`")
         text = re.sub(
             r"(?<![\w-])--[a-z-]+",
             lambda flag: f"`{names[flag[0]]}`" if flag[0] in names else flag[0],

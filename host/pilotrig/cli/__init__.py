@@ -24,6 +24,7 @@ from pilotrig.cli import (
     visit,
 )
 from pilotrig.cli import fitting as calibration
+from pilotrig.cli.common import as_flag
 from pilotrig.errors import Failure
 from rigfw import __version__
 
@@ -78,6 +79,7 @@ def main() -> None:
     try:
         app(prog_name="pilotrig")
     except Failure as failure:
+        failure.spell_options(as_flag)
         print(f"error: {failure}", file=sys.stderr)
         sys.exit(failure.exit_status)
     except BrokenPipeError:

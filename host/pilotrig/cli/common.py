@@ -34,6 +34,12 @@ Baud = Annotated[int, typer.Option(metavar="N", help="The speed of a serial port
 Parity = Annotated[str, typer.Option(metavar="even|odd|none", help="Its parity.")]
 
 
+def as_flag(option: str) -> str:
+    """How the command line spells an `errors.Option`."""
+    flag = {"url": "rig", "first": "from", "last": "to"}.get(option, option)
+    return "--" + flag.replace("_", "-")
+
+
 def ask(question: str, otherwise: str) -> None:
     """Go on only after a yes. `otherwise` says what was left undone."""
     try:

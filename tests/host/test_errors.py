@@ -1,0 +1,20 @@
+"""An error carries its options as data, and each way in spells them in its own way."""
+
+import pickle
+
+from pilotrig.cli.common import as_flag
+from pilotrig.errors import BadInput, Failure, Option
+
+
+def test_python_sees_an_argument_and_the_command_line_a_flag():
+    error = BadInput("flow in mm/d needs ", Option("area_ha"), (" and ", Option("first")))
+    assert str(error) == "flow in mm/d needs `area_ha` and `first`"
+    error.spell_options(as_flag)
+    assert str(error) == "flow in mm/d needs --area-ha and --from"
+
+
+def test_a_quoted_error_keeps_its_options_also_from_a_worker_process():
+    error = Failure("{lab}.csv: ", BadInput("give ", Option("url")))
+    error = pickle.loads(pickle.dumps(error))
+    error.spell_options(as_flag)
+    assert str(error) == "{lab}.csv: give --rig"
