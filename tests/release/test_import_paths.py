@@ -39,5 +39,5 @@ def test_the_table_of_moves_is_sorted_and_every_entry_leads_to_its_target(packag
         if ":" in old and "." in old.partition(":")[2]:  # a field is on instances alone
             owner, _, member = old.rpartition(".")
             assert member in vars(find(owner)), old
-        else:
+        elif new != "base.byteops_viper":  # which only MicroPython can import
             assert find(old) is find(new), old

@@ -48,8 +48,6 @@ MOVED = {
     "control.trim": "control.dosing.trim",
     "fast": "base.byteops",
     "hardware.overlays": "loader.overlays",
-    "hardware.pack": "loader.pack",
-    "hardware.preload": "loader.preload",
     "hardware.start_only": "loader.start_only",
     "keeper": "storage.writer",
     "lastwords": "storage.stop_cause",

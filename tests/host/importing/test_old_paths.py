@@ -1,13 +1,13 @@
 """A program that took a file through the reader's steps, as release 0.1 had them."""
 
+from pilotrig.tables.cells import Cells
+from pilotrig.tables.grid import read_sheets
+from pilotrig.tables.layout import Renames, find_table
 from pilotrig.tables.meanings import meaning_of
 from pilotrig.tables.options import ReadOptions
+from pilotrig.tables.series import Series, common_mark
+from pilotrig.tables.timing import Timing
 
-from pilotrig._compat.tables.cells import Cells
-from pilotrig._compat.tables.grid import read_sheets
-from pilotrig._compat.tables.layout import Renames, find_table
-from pilotrig._compat.tables.series import Series, common_mark
-from pilotrig._compat.tables.timing import Timing
 from tests.support.sheets import write
 
 
