@@ -32,7 +32,7 @@ FAMILIES = {
     "Nitrogen out of warm liquor, in one stage of anammox": (
         Recipe("deammonification", "deammonification.md",
                "Nitritation and anammox in a batch reactor"),
-        Recipe("deammonification-mbbr", "deammonification-mbbr.md",
+        Recipe("deammonification-mbbr", "deammonification.md#in-a-moving-bed",
                "The same in a moving bed that is fed all the time"),
     ),
     "Nitrogen out of warm liquor, in two stages": (

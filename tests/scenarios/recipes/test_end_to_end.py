@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from pilotrig.cabinet import circuits
 from pilotrig.rigfile import rigfile
 from pilotrig.rigfile.families import RECIPES
 from rigfw.settings.sections import named
@@ -76,12 +77,19 @@ def test_it_starts_with_no_alarm_and_feeds_what_it_counts(name):
 
 
 @pytest.mark.parametrize("name", PROCESS_PILOTS)
-def test_its_page_lists_every_terminal_and_probe(name):
-    page = (ROOT / "docs" / "recipes" / RECIPES[name].page).read_text(encoding="utf-8")
+def test_its_wiring_lists_every_terminal_and_probe(name):
+    cabinet = circuits.design(SETTINGS[name])
+    on_the_bus = dict(cabinet.elsewhere)
     for section, values in SETTINGS[name].items():
         kind, _, own = section.partition(".")
-        keys = [key for key in ("relay", "analog", "input", "address") if values.get(key)]
-        if kind in ("output", "switch", "sensor", "module"):
-            rows = [row for row in page.splitlines() if f"`{own}`" in row and row.startswith("|")]
-            for key in keys:
-                assert any(f"{key} {values[key]}" in row.lower() for row in rows), section
+        if kind not in ("output", "switch", "sensor", "module"):
+            continue
+        for key in filter(values.get, ("relay", "analog", "input", "address")):
+            number = values[key]
+            if key == "address" or values.get("module"):
+                assert f"{key} {number}" in on_the_bus[own], section
+            else:
+                cores = [
+                    core for cable in cabinet.cables if own in cable.to for core in cable.cores
+                ]
+                assert any(core.endswith(f":{number}1") for core in cores), section
