@@ -2,24 +2,31 @@
 
 from importlib import import_module
 from operator import attrgetter
-from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
+from tests.release.lists import INNER_WIRING, VERSIONS, is_inner_wiring, lines_of
 
-@pytest.mark.parametrize("version", ["0.1", "0.2"])
+
+def is_found(entry):
+    try:
+        resolve_name(entry)
+    except (ImportError, AttributeError):
+        return False
+    return True
+
+
+@pytest.mark.parametrize("version", VERSIONS)
 def test_every_released_name_is_found_at_its_old_path(version):
-    missing = []
-    lines = Path(__file__).with_name(f"names-{version}.txt").read_text("utf-8").splitlines()
-    for line in lines:
-        path, *names = line.split()
-        module = import_module(path)
-        for name in names:
-            try:
-                attrgetter(name)(module)
-            except AttributeError:
-                missing.append(f"{path}:{name}")
-    assert lines and missing == []
+    modules = [line.split() for line in lines_of(f"names-{version}.txt")]
+    entries = [f"{path}:{name}" for path, *names in modules for name in ["", *names]]
+    missing = [entry for entry in entries if not is_inner_wiring(entry) and not is_found(entry)]
+    assert entries and not missing, "\n".join(missing)
+
+
+def test_only_the_firmware_has_inner_wiring():
+    assert [entry for entry in INNER_WIRING if not entry.startswith("rigfw.")] == []
 
 
 def test_an_old_path_gives_the_very_same_module():
@@ -36,7 +43,9 @@ def test_the_table_of_moves_is_sorted_and_every_entry_leads_to_its_target(packag
     moved = import_module(package + "._compat.moved").MOVED
     assert list(moved) == sorted(moved)
     for old, new in moved.items():
-        if ":" in old and "." in old.partition(":")[2]:  # a field is on instances alone
+        if old.endswith("()"):
+            assert callable(find(old[:-2])) and callable(find(new))
+        elif ":" in old and "." in old.partition(":")[2]:  # a field is on instances alone
             owner, _, member = old.rpartition(".")
             assert member in vars(find(owner)), old
         elif new != "base.byteops_viper":  # which only MicroPython can import

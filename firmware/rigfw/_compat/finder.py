@@ -1,9 +1,10 @@
 """Makes a package answer to the old paths and names in its table. The entries have these forms:
 
     "old.module": "new.module"
-    "module:old_name": "module:new_name"          a class, function or constant, in any module
-    "module:Class.old": "module:Class.new"        a method, property or field of the same class
-    "module:Class.old": "_compat.module:function"   a dropped method; the function takes `self`
+    "module:old": "module:new"                  a class, function or constant, now in any module
+    "module:Class.old": "module:Class.new"      a method, property or field of the same class
+    "module:Class.old": "_compat.module:name"   a dropped method or property
+    "module:name()": "_compat.module:adapter"   other arguments: `adapter(name)` takes its place
 
 A module or class may be given by any name that it has had. Nothing is imported before it is used.
 """
@@ -77,7 +78,9 @@ class _WithOldNames(SourceFileLoader):
         module.__dict__["__getattr__"] = self._find
         for old, target in self._names.items():
             owner, _, member = old.rpartition(".")
-            if owner:
+            if old.endswith("()"):
+                setattr(module, old[:-2], _resolve(target)(getattr(module, old[:-2])))
+            elif owner:
                 setattr(getattr(module, owner), member, _OldMember(target))
 
     def _find(self, name: str) -> "Any":
