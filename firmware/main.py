@@ -18,17 +18,17 @@ import time
 import machine
 from machine import Pin
 
-ROOM_FOR_ALL_BYTES = 350_000  # an RP2350 has more than this, and an RP2040 less
+LARGE_HEAP_BYTES = 350_000  # an RP2350 has more than this, and an RP2040 less
 
 resume = machine.reset
-way_back = globals().get("way_back") or machine.Timer(-1)  # boot.py has set it running
+restart_timer = globals().get("restart_timer") or machine.Timer(-1)  # boot.py has set it running
 
 
 def main() -> None:
     pins = outputs_off()
-    if take("kept/maintenance") or held(pins.get("jumper")):
+    if consume_flag("kept/maintenance") or is_pressed(pins.get("jumper")):
         maintenance(15)
-    elif held(pins.get("stop")):
+    elif is_pressed(pins.get("stop")):
         maintenance(2)  # briefly: it may only have been left pressed through a power cut
     else:
         try:
@@ -41,8 +41,8 @@ def main() -> None:
 
 def control() -> None:
     stay(2)  # the watchdog runs only from the first scan on; until then, this ends a hang
-    small_heap = gc.mem_free() < ROOM_FOR_ALL_BYTES
-    gc.threshold(8192)  # collected late, garbage leaves the heap in crumbs too small for a file
+    small_heap = gc.mem_free() < LARGE_HEAP_BYTES
+    gc.threshold(8192)  # garbage that is collected late fragments the heap
     __import__("rigpack")  # the file that holds rigfw
     from rigfw.hardware.board import Board
     from rigfw.rig import run
@@ -58,7 +58,7 @@ def control() -> None:
 
 
 def started() -> None:
-    way_back.deinit()
+    restart_timer.deinit()
     gc.threshold(-1)  # it counts the frames of calls too, so even an idle scan would reach it
 
 
@@ -74,7 +74,7 @@ def outputs_off() -> dict[str, list[int]]:
         return {}  # no pin is driven, so no relay is on
 
 
-def take(flag: str) -> bool:
+def consume_flag(flag: str) -> bool:
     try:
         os.remove(flag)
     except OSError:
@@ -82,7 +82,7 @@ def take(flag: str) -> bool:
     return True
 
 
-def held(switch: list[int] | None) -> bool:
+def is_pressed(switch: list[int] | None) -> bool:
     """Only at power-on, so that a forgotten jumper delays control once and no more."""
     if not switch or machine.reset_cause() == machine.WDT_RESET:
         return False
@@ -107,7 +107,7 @@ def maintenance(minutes: int) -> None:
 
 def stay(minutes: int) -> None:
     """Return to control after so many minutes from now."""
-    way_back.init(period=minutes * 60_000, callback=lambda _: resume())
+    restart_timer.init(period=minutes * 60_000, callback=lambda _: resume())
 
 
 main()

@@ -1,7 +1,7 @@
 """All that the console and Modbus may ask of the rig, and all that they may see of it."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import EARLIEST, LATEST, MINUTE
+from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME, MINUTE
 from rigfw.base.jobs import MORE, finish
 from rigfw.base.text import decimal, did_you_mean
 from rigfw.control.outputs import MANUAL, MODES
@@ -120,14 +120,14 @@ class Orders:
         self.renew_nitrate(source)
 
     def renew_nitrate(self, source: str) -> None:
-        """The lab value in the settings is this week's."""
+        """Confirm that the lab value in the settings is still current."""
         water = self._configuration.settings.get("water")
         if not water:
             raise ValueError("this rig has no [water] section, so it doses by no nitrate value")
         entered = getattr(self._controller.doser("carbon"), "lab_value_entered", None)
         if entered:
             entered()
-        self._done(source, "nitrate", decimal(water["nitrate_mg_l"], 2) + " mg N/L")
+        self._record_command(source, "nitrate", decimal(water["nitrate_mg_l"], 2) + " mg N/L")
 
     def enter_nitrate(self, text: str, source: str) -> None:
         """In one go, for a program on a computer."""
@@ -143,13 +143,13 @@ class Orders:
         finish(self._configuration.change(proposal, source))
 
     def set_mode(self, mode: str, source: str, after_manual: str = "auto") -> None:
-        """`after_manual` is the mode that follows if manual mode is forgotten."""
+        """`after_manual` is the mode that follows when manual mode times out."""
         if mode not in MODES:
             raise ValueError("the modes are auto, manual and off" + did_you_mean(mode, MODES))
         changed = MODES.index(mode) != self._controller.mode
         self._controller.set_mode(MODES.index(mode), MODES.index(after_manual))
         if changed:
-            self._done(source, "mode", mode)
+            self._record_command(source, "mode", mode)
 
     def test_switches(self, on_test: bool) -> None:
         """While someone moves the switches by hand, they stop pumps but raise no alarm."""
@@ -160,7 +160,7 @@ class Orders:
         doser = self._controller.doser(name)
         if doser and doser.tube_out != out:
             doser.tube_out = int(out)
-            self._done(source, "tube", name + (" out" if out else " back"))
+            self._record_command(source, "tube", name + (" out" if out else " back"))
 
     def acknowledge(self, source: str) -> None:
         alarms = self._controller.alarms
@@ -169,7 +169,7 @@ class Orders:
         alarms.get("state_lost").set(False)
         self._controller.acknowledge()
         if before != (alarms.active, alarms.unacknowledged):
-            self._done(source, "acknowledge", "")
+            self._record_command(source, "acknowledge", "")
 
     def run(self, name: str, ms: int, source: str) -> None:
         """Run an output by hand, under the interlocks. 0 ms stops it."""
@@ -187,7 +187,7 @@ class Orders:
         refusal = output.run_by_hand(ms)
         if refusal:
             raise ValueError("%s cannot run: %s" % (name, refusal))
-        self._done(source, "run", "%s %s s" % (name, decimal(ms, 3)))
+        self._record_command(source, "run", "%s %s s" % (name, decimal(ms, 3)))
 
     def refill(self, name: str, left_ml: int | None, source: str) -> None:
         """Say what is in a doser's drum now; None for full."""
@@ -202,18 +202,18 @@ class Orders:
         if not 0 <= left_ml <= full_ml:
             raise ValueError("the %s drum holds 0 to %s L" % (name, decimal(full_ml, 3)))
         doser.refill(left_ml)
-        self._done(source, "refill", "%s %s L" % (name, decimal(left_ml, 3)))
+        self._record_command(source, "refill", "%s %s L" % (name, decimal(left_ml, 3)))
 
     def relearn(self, source: str) -> None:
         relearn = getattr(self._controller.supply, "relearn", None)
         if relearn is None:
             raise ValueError("this rig has no level cycle, so it learns no pumping times")
         relearn()
-        self._done(source, "relearn", "")
+        self._record_command(source, "relearn", "")
 
     def sample(self, detail: str, source: str) -> None:
         """`detail` is a point, and for a field kit's result also a parameter and its value."""
-        self._done(source, "sample", detail)
+        self._record_command(source, "sample", detail)
 
     def end_season(self, source: str) -> None:
         controller = self._controller
@@ -221,17 +221,17 @@ class Orders:
             controller.season.end(controller.settings.get("cycle", {}).get("tank_l", 0))
             for doser in controller.dosers:
                 doser.credit_ul = 0
-            self._done(source, "season", "end")
+            self._record_command(source, "season", "end")
 
     def start_season(self, name: str, unix_time: int, source: str) -> None:
         controller = self._controller
         controller.season.start(unix_time, controller.energy_wh)
         for doser in controller.dosers:
             doser.season_began_ml = doser.total_ml
-        self._done(source, "season", "start " + name)
+        self._record_command(source, "season", "start " + name)
 
     def set_time(self, unix_time: int, source: str) -> None:
-        if not EARLIEST <= unix_time < LATEST:
+        if not MIN_UNIX_TIME <= unix_time < MAX_UNIX_TIME:
             raise ValueError("the clock takes the years 2020 to 2099")
         self._timekeeper.set(unix_time, source)
         self._controller.flags.again = True
@@ -243,10 +243,10 @@ class Orders:
 
     def restart(self, source: str, maintenance: bool = False) -> None:
         """Does not return."""
-        self._done(source, "maintenance" if maintenance else "restart", "")
+        self._record_command(source, "maintenance" if maintenance else "restart", "")
         self._restart(maintenance)
 
-    def _done(self, source: str, command: str, detail: str) -> None:
+    def _record_command(self, source: str, command: str, detail: str) -> None:
         self._recorder.record("command", source, command, detail)
         self._controller.attended()
         flags = self._controller.flags

@@ -2,14 +2,14 @@
 
 from rigfw import TYPE_CHECKING, __version__
 from rigfw.base.clock import IDLE, TICKS_MASK, Clock, Stopwatch
-from rigfw.base.errors import LONGEST_TRACEBACK, traceback_of
+from rigfw.base.errors import MAX_TRACEBACK_CHARS, traceback_of
 from rigfw.base.jobs import Loader
-from rigfw.base.services import Chores, Services
+from rigfw.base.services import Services, TaskList
 from rigfw.console.port import ConsolePort
 from rigfw.control.controller import Controller
 from rigfw.control.dosing.dailycap import CAP_MS
 from rigfw.field.service import Field
-from rigfw.journal.recorder import STORM_BYTES, Recorder
+from rigfw.journal.recorder import EVENT_BUDGET_BYTES, Recorder
 from rigfw.journal.ring import Journal
 from rigfw.modbus.rtu import RtuPort
 from rigfw.modbus.server import Server
@@ -46,7 +46,7 @@ class Scan:
         bus: RtuPort,
         lines: Services,
         jobs: Services,
-        after_step: Chores,
+        after_step: TaskList,
     ) -> None:
         self._hardware, self._controller, self._flags = hardware, controller, controller.flags
         self._clock, self._stopwatch = clock, stopwatch
@@ -57,7 +57,7 @@ class Scan:
         self.due_ms = 0  # how long after that it wants its next step
 
     def turn(self) -> int:
-        """Returns the ms for which, left alone, the rig has nothing to do."""
+        """Returns the ms until the rig next has work, unless an input changes."""
         hardware = self._hardware
         now_ms = self._stopwatch.lap(hardware.ticks_ms())
         since_ms = (now_ms - self._stepped_ms) & TICKS_MASK
@@ -96,7 +96,7 @@ class Scan:
 
 class HalfConfigured(BaseException):
     """New settings failed as they took effect. It is no Exception, so that no service absorbs
-    it: control cannot go on so, and the restart takes up the stored settings whole."""
+    it: control cannot go on so, and the restart applies the stored settings whole."""
 
 
 def run(
@@ -143,7 +143,7 @@ class Rig:
         hardware, flash = self.hardware, self.hardware.flash
         self._stored_state = StoredState(flash)
         state = self._stored_state.load()
-        boots, failures, storm_spent = state.pop("rig", [0, 0, 0])[:3]
+        boots, failures, budget_spent = state.pop("rig", [0, 0, 0])[:3]
         self._starts = Starts(flash, hardware.reset_cause(), boots, failures)
         self.clock = Clock(self._starts.boot)
         self.journal = Journal(flash, state.pop("journal", None))
@@ -151,7 +151,7 @@ class Rig:
         self.controller = Controller(state)
         self._flags, alarms = self.controller.flags, self.controller.alarms
         self.recorder = Recorder(self.controller, self.clock, self.journal.add)
-        self.recorder.storm.spend(storm_spent)
+        self.recorder.budget.spend(budget_spent)
         self._timekeeper = Timekeeper(hardware, self.clock, self.recorder, alarms)
         self.stored_settings = StoredSettings(flash)
         self._configuration = Configuration(
@@ -191,11 +191,11 @@ class Rig:
 
     def _build_scan(self) -> Scan:
         images = self.server.images
-        after_step = Chores(
+        after_step = TaskList(
             self._record, images.refresh_process, images.refresh_controller, images.refresh_channels
         )
         # The two RS-485 lines have deadlines, so they do not queue behind the jobs.
-        lines = (("Modbus server", self._hear_bus), ("sensor poll", self.field.poll))
+        lines = (("Modbus server", self._poll_bus), ("sensor poll", self.field.poll))
         jobs = (
             ("recorder", after_step.poll),
             ("Modbus server", self.bus.work),
@@ -221,12 +221,12 @@ class Rig:
         starts, alarms, recorder = self._starts, self.controller.alarms, self.recorder
         self._writer.save_state()  # the count of failed starts, before anything can fail again
         self._timekeeper.follow_battery()
-        complaint = self._configuration.start()[:LONGEST_TRACEBACK]
+        problem = self._configuration.start()[:MAX_TRACEBACK_CHARS]
         recorder.configure()
-        recorder.record_unless_storm("boot", starts.cause, __version__)
-        for where, text in (("control", starts.traceback), ("stored settings", complaint)):
+        recorder.record_limited("boot", starts.cause, __version__)
+        for where, text in (("control", starts.traceback), ("stored settings", problem)):
             if text:
-                recorder.record_unless_storm("error", where, text)
+                recorder.record_limited("error", where, text)
         alarms.get("crashed").set(starts.after_failure)
         alarms.get("state_lost").set(self._stored_state.lost)
         if self._stored_state.lost:
@@ -237,12 +237,12 @@ class Rig:
         self.server.images.refresh()
 
     def _prepare(self, settings: "Settings") -> "Job[Callable[[], None]]":
-        """Do aside what is slow about new settings. Returns what puts them into effect."""
+        """Do the slow part of a change of settings. Returns what puts them into effect."""
         yield from self.controller.prepare(settings)
         tuned = yield from self.server.images.prepare(settings)
         line = section_or_defaults(settings, "modbus")
 
-        def take_up() -> None:
+        def apply() -> None:
             running = {} if self.safe_mode else settings
             lamp = settings.get("output.alarm") if self.safe_mode else None
             try:
@@ -257,14 +257,14 @@ class Rig:
                 raise HalfConfigured(error)
             self._flags.save_wanted = self._flags.again = True
 
-        return take_up
+        return apply
 
     def configure(self, settings: "Settings") -> None:
         """Put checked settings into effect in one go, without storing them."""
         self._configuration.settings = settings
         self._loader.finish(self._prepare(settings))()
 
-    def _hear_bus(self) -> int:
+    def _poll_bus(self) -> int:
         self.bus.poll()
         return IDLE
 
@@ -280,25 +280,25 @@ class Rig:
         self._scan.due_ms = min(self._scan.due_ms, self.recorder.step())
         self.server.forget_old_requests()
         if self.safe_mode:
-            self._retry_in_time()
+            self._retry_when_due()
         if self.clock.uptime_s >= self._housekeeping_s:
             self._housekeeping_s = self.clock.uptime_s + HOUSEKEEPING_S
-            self._keep_house()
+            self._housekeeping()
 
-    def _retry_in_time(self) -> None:
+    def _retry_when_due(self) -> None:
         left_s = self._starts.retry_s - self.clock.uptime_s
         if left_s <= 0:
             self.shut_down(RETRY)
             self.hardware.restart()
         self._scan.due_ms = min(self._scan.due_ms, 1000 * left_s)
 
-    def _keep_house(self) -> None:
+    def _housekeeping(self) -> None:
         alarms, uptime_s = self.controller.alarms, self.clock.uptime_s
         if self._starts.failures and not self.safe_mode:
-            self._starts.forgive()
+            self._starts.reset_failures()
             self._flags.save_wanted = True
         self._timekeeper.follow_battery()
-        # These tell of something that is over. They stay listed until they are acknowledged.
+        # These report a past event. They stay listed until they are acknowledged.
         if uptime_s > CAP_MS // 1000:
             alarms.get("crashed").set(False)
             alarms.get("state_lost").set(False)
@@ -309,8 +309,8 @@ class Rig:
 
     def _save_state(self) -> None:
         state = self.controller.save()
-        storm_spent = STORM_BYTES - self.recorder.storm.left(self.clock.uptime_s)
-        state["rig"] = [self._starts.boot, self._starts.failures, storm_spent]
+        budget_spent = EVENT_BUDGET_BYTES - self.recorder.budget.left(self.clock.uptime_s)
+        state["rig"] = [self._starts.boot, self._starts.failures, budget_spent]
         state["journal"] = self.journal.memory()
         self._alarm_memory.save(self.controller.alarms, state)
         self._stored_state.save(state)
@@ -328,12 +328,12 @@ class Rig:
             alarm.set(True)
             self._flags.again = True
             try:
-                self.recorder.record_unless_storm("error", service, traceback_of(error))
+                self.recorder.record_limited("error", service, traceback_of(error))
             except MemoryError:
                 pass  # the alarm stands
 
     def shut_down(self, cause: str) -> None:
-        """Turn the outputs off and write everything down. No scan may follow."""
+        """Turn the outputs off and write all that is pending. No scan may follow."""
         self.hardware.all_off()
         self.field.all_off()
         self._flush()

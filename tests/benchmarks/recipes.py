@@ -97,7 +97,7 @@ def journal_days(name):
     bench.run(3 * HOUR)
     day_bytes = 8 * sum(map(len, read_journal(bench.rig.journal, first)))
     full_segments = (352 * 4096 - ring.OTHER_FILES_BYTES) // segments.FLASH_BYTES - 1
-    return full_segments * segments.MOST_BYTES / day_bytes
+    return full_segments * segments.MAX_BYTES / day_bytes
 
 
 def _print_steady(label, name, **values):

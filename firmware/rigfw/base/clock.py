@@ -1,15 +1,15 @@
-"""The rig's idea of time: which boot this is, how long it has run, and the date if known."""
+"""The rig's clock: which boot this is, how long it has run, and the date if known."""
 
 TICKS_MASK = 0x3FFFFFFF  # tick counts wrap; (later - earlier) & TICKS_MASK is right across that
 
 MINUTE = 60_000
 HOUR = 3_600_000
 DAY = 24 * HOUR
-IDLE = HOUR  # the longest that anything may ask to be left alone
+IDLE = HOUR  # the longest that anything may wait for its next turn
 LONG = 1_000_000_000  # timers stop here, 11 days on: a larger integer would live on the heap
 
-EARLIEST = 1_577_836_800  # 2020: a clock that reads less has lost its battery
-LATEST = 4_102_444_800  # 2100, where the battery clocks end
+MIN_UNIX_TIME = 1_577_836_800  # 2020: a clock that reads less has lost its battery
+MAX_UNIX_TIME = 4_102_444_800  # 2100, where the battery clocks end
 
 
 class Clock:

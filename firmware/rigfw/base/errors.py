@@ -3,7 +3,7 @@
 import io
 import sys
 
-LONGEST_TRACEBACK = 600
+MAX_TRACEBACK_CHARS = 600
 
 
 def traceback_of(error: BaseException) -> str:
@@ -13,4 +13,4 @@ def traceback_of(error: BaseException) -> str:
         print_exception(error, out)
     else:  # CPython
         __import__("traceback").print_exception(error, file=out)
-    return out.getvalue()[-LONGEST_TRACEBACK:]
+    return out.getvalue()[-MAX_TRACEBACK_CHARS:]

@@ -24,7 +24,7 @@ class MirroredFile:
         self._flash = flash
         self._names = ("kept/" + name + ".a", "kept/" + name + ".b")
         self._generation = -1  # not yet read
-        self.alike = False  # both copies are good and say the same
+        self.identical = False  # both copies are good and say the same
         self.lost = False  # both copies are there, and neither is good
 
     def load(self) -> bytes | None:
@@ -41,7 +41,7 @@ class MirroredFile:
             present += 1
             if len(data) >= 8 and struct.unpack("<I", data[:4])[0] == crc32(data[4:]):
                 good.append((struct.unpack("<I", data[4:8])[0], data[8:]))
-        self.alike = len(good) == 2 and good[0][1] == good[1][1]
+        self.identical = len(good) == 2 and good[0][1] == good[1][1]
         self.lost = present == 2 and not good
         self._generation, body = max(good) if good else (0, None)
         return body

@@ -41,22 +41,22 @@ class Services:
         return idle_ms
 
 
-class Chores:
-    """A service that does each of its chores once more after every `renew`."""
+class TaskList:
+    """A service that runs each of its tasks once after every `renew`."""
 
     def __init__(self, *chores: "Callable[[], None]") -> None:
-        self._chores = chores
+        self._tasks = chores
         self._left = 0
         self._turn = 0
 
     def renew(self) -> None:
-        self._left = len(self._chores)
+        self._left = len(self._tasks)
 
     def poll(self) -> int:
         if not self._left:
             return IDLE
-        chore = self._chores[self._turn]
+        task = self._tasks[self._turn]
         self._left -= 1
-        self._turn = (self._turn + 1) % len(self._chores)
-        chore()
+        self._turn = (self._turn + 1) % len(self._tasks)
+        task()
         return 0

@@ -63,7 +63,7 @@ def _end_of_number(text: str) -> int:
 
 
 def _ratio(typed: str, unit: str) -> tuple[int, int]:
-    given, wanted = _spelt(typed), _spelt(unit)
+    given, wanted = _normalized(typed), _normalized(unit)
     if given in ("", wanted):
         return 1, 1
     if wanted == "mgn/l":
@@ -74,12 +74,12 @@ def _ratio(typed: str, unit: str) -> tuple[int, int]:
     wanted_top, _, wanted_per = wanted.partition("/")
     top, per = _sizes(given_top, wanted_top), _sizes(given_per, wanted_per)
     if not (top and per):
-        cure = "give it in " + unit if unit else "give a plain number"
-        raise ValueError("'%s' does not fit here; %s" % (typed.strip()[:20], cure))
+        hint = "give it in " + unit if unit else "give a plain number"
+        raise ValueError("the unit '%s' does not fit here; %s" % (typed.strip()[:20], hint))
     return top[0] * per[1], top[1] * per[0]
 
 
-def _spelt(unit: str) -> str:
+def _normalized(unit: str) -> str:
     unit = unit.lower().replace(" ", "").replace("°", "").replace("³", "3").replace("²", "2")
     return unit.replace("no3-n", "n").replace("ppm", "mg/l").replace("ppb", "ug/l")
 

@@ -5,7 +5,7 @@ from rigfw.base.clock import HOUR, MINUTE
 from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean
 from rigfw.console.amounts import MILLION, millionths
-from rigfw.console.dialog import Dialog, Stopped
+from rigfw.console.dialog import Dialog, DialogStopped
 from rigfw.console.shell import SOURCE
 from rigfw.console.tune import change
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
 
 DOSE_MS, BUCKET_MS = MINUTE, 15_000
-SHORTEST_MS, LONGEST_MS = 3000, 9 * MINUTE  # the longest ends before the dialog's patience
+MIN_RUN_MS, MAX_RUN_MS = 3000, 9 * MINUTE  # the longest ends before the dialog's time-out
 CURRENT_SAMPLES = 32
 AREA_PROMPT = "Type the tank's inner diameter, as 2,5 m, or its area, as 4,9 m2:"
 
@@ -30,14 +30,14 @@ def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
     inputs = [r.name for r in controller.reading_list if r.values["source"] == "4-20ma"]
     known = sorted(pumps) + ["batch"] * ("cycle" in controller.blocks) + inputs
     ms = millionths(length, "s") // 1000 if length else 0
-    if length and not SHORTEST_MS <= ms <= LONGEST_MS:
+    if length and not MIN_RUN_MS <= ms <= MAX_RUN_MS:
         raise ValueError("a calibration runs for 3 s to 9 min")
     if what in pumps:
-        yield from dialog.lead(_dosing_pump(dialog, what, pumps[what], ms or DOSE_MS))
+        yield from dialog.run_steps(_dosing_pump(dialog, what, pumps[what], ms or DOSE_MS))
     elif what in inputs:
-        yield from dialog.lead(_analog_input(dialog, what))
+        yield from dialog.run_steps(_analog_input(dialog, what))
     elif what in known:
-        yield from dialog.lead(_batch(dialog, ms or BUCKET_MS))
+        yield from dialog.run_steps(_batch(dialog, ms or BUCKET_MS))
     elif not known:
         raise ValueError("this rig has no dosing pump, level cycle or 4-20 mA input in use")
     elif what:
@@ -49,11 +49,11 @@ def calibrate(term: "Terminal", what: str = "", length: str = "") -> "Lines":
 def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
     was = dialog.view.settings[section]["pump_ml_min"]
     doser: Any = dialog.view.controller.doser(name)
-    if doser.tube_out and (yield from dialog.agree("Is the %s tube back in the tank?" % name)):
+    if doser.tube_out and (yield from dialog.confirm("Is the %s tube back in the tank?" % name)):
         dialog.orders.move_tube(name, False, SOURCE)
         yield "%s doses again. To calibrate it, give the command once more." % name
         return
-    dialog.take_over("tube")  # no pulse of a dose may come while the tube is in someone's hand
+    dialog.enter_manual("tube")  # no pulse of a dose may come while the tube is in someone's hand
     dialog.orders.move_tube(name, True, SOURCE)
     yield "The rig is in manual mode. Put the %s tube into a measuring glass." % name
     yield "The tube must be full. Expect about %s mL." % decimal(was * ms // MINUTE, 1)
@@ -61,7 +61,7 @@ def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
     ul = yield from dialog.amount("How many mL are in the glass?", "mL")
     rate = (600 * ul + ran_ms // 2) // ran_ms
     yield "That is %s mL/min; the setting is %s." % (decimal(rate, 1), decimal(was, 1))
-    yield from _question(rate, was)
+    yield from _warn_if_far(rate, was)
     yield from _save(dialog, section, {"pump_ml_min": decimal(rate, 1)})
     yield from dialog.put_back()
     dialog.orders.move_tube(name, False, SOURCE)
@@ -71,23 +71,23 @@ def _batch(dialog: Dialog, ms: int) -> "Lines":
     cycle: Any = dialog.view.controller.supply
     was = dialog.view.settings["cycle"]["batch_l"]
     yield "A batch is the water between the low and the high float. It is set to %d L." % was
-    if (yield from dialog.agree("Do you know it, from a water meter or the tank's size?")):
+    if (yield from dialog.confirm("Do you know it, from a water meter or the tank's size?")):
         litres = ((yield from dialog.amount("How many litres?", "L")) + 500) // 1000
     elif cycle.fill.learnt:
-        dialog.take_over()
+        dialog.enter_manual()
         yield "The rig is in manual mode. Hold a bucket under the influent pipe, at its own height."
         ran_ms = yield from _timed_run(dialog, "influent", ms)
         ml = yield from dialog.amount("How many litres are in the bucket?", "L")
         litres = (ml * cycle.fill.usual_ms // ran_ms + 500) // 1000
         yield "A fill takes %d s, so a batch is %d L." % (cycle.fill.usual_ms // 1000, litres)
     else:
-        raise Stopped("a bucket test needs the time of a fill; let two batches run first")
+        raise DialogStopped("a bucket test needs the time of a fill; let two batches run first")
     texts = {"batch_l": str(litres)}
     # The pumps take as long as before. With the old flows, the next fill would look cut short.
     for watch in (cycle.fill, cycle.empty):
         if watch.learnt and watch.usual_ms:
             texts[watch.pump.name + "_l_h"] = str(max(1, litres * HOUR // watch.usual_ms))
-    yield from _question(litres, was)
+    yield from _warn_if_far(litres, was)
     yield from _save(dialog, "cycle", texts)
 
 
@@ -96,7 +96,7 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
 
     values = dialog.view.controller.readings[name].values
     level = values["measures"] == "level"
-    dialog.take_over("sensor")  # control must not act on a probe that stands in a bucket
+    dialog.enter_manual("sensor")  # control must not act on a probe that stands in a bucket
     yield "The rig is in manual mode. Bring %s to two known values, far apart." % name
     if level:
         yield "The two floats' levels will do. Give litres, or a depth such as 2,85 m."
@@ -112,7 +112,7 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
         for _ in range(CURRENT_SAMPLES):
             total_ua += dialog.view.read_current_ua(values["analog"])
             yield MORE
-        points.append(current.sound(total_ua // CURRENT_SAMPLES))
+        points.append(current.check_in_range(total_ua // CURRENT_SAMPLES))
         yield "The input has %s mA." % decimal(points[-1], 3)
         if is_depth:
             area_cm2 = area_cm2 or (yield from dialog.ask(AREA_PROMPT, _area_cm2))
@@ -122,9 +122,9 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
     if len(points) == 2:
         texts = current.shifted(points[0], points[1], values["at_20ma"] - values["at_4ma"])
     else:
-        least_ua = current.LEAST_LEVEL_STEP_UA if level else current.LEAST_STEP_UA
+        least_ua = current.MIN_LEVEL_STEP_UA if level else current.MIN_STEP_UA
         texts = current.calibrated(points[0], points[1], points[2], points[3], least_ua)
-        if abs(points[2] - points[0]) < current.LEAST_STEP_UA:
+        if abs(points[2] - points[0]) < current.MIN_STEP_UA:
             yield "The points are close, so levels far from them will be less exact."
     yield "So 4 mA is %(at_4ma)s, and 20 mA is %(at_20ma)s." % texts
     yield from _save(dialog, "sensor." + name, texts)
@@ -155,28 +155,28 @@ def _area_cm2(text: str) -> int:
     else:
         raise ValueError("give its unit too: m or cm for a diameter, m2 for an area")
     if area_cm2 <= 0:
-        raise ValueError("it takes more than 0")
+        raise ValueError("the area must be more than 0")
     return area_cm2
 
 
 def _timed_run(dialog: Dialog, name: str, ms: int) -> "Step[int]":
-    if not (yield from dialog.agree("Run %s for %s s?" % (name, decimal(ms, 3)))):
-        raise Stopped("nothing was changed")
+    if not (yield from dialog.confirm("Run %s for %s s?" % (name, decimal(ms, 3)))):
+        raise DialogStopped("nothing was changed")
     output = dialog.view.controller.outputs[name]
     ran_ms = yield from dialog.run(output, ms)
     yield "It ran for %s s." % decimal((ran_ms + 50) // 100, 1)
-    if ran_ms < SHORTEST_MS:
-        raise Stopped("that is too short to measure; see why " + name)
+    if ran_ms < MIN_RUN_MS:
+        raise DialogStopped("a run under 3 s is too short to measure; see why " + name)
     return ran_ms
 
 
-def _question(new: int, old: int) -> "Lines":
+def _warn_if_far(new: int, old: int) -> "Lines":
     if not old <= 2 * new <= 4 * old:
         yield "That is far from the old value. Check the reading, and look for air or a leak."
 
 
 def _save(dialog: Dialog, section: str, texts: dict[str, str]) -> "Lines":
-    if (yield from dialog.agree("Save it?")):
+    if (yield from dialog.confirm("Save it?")):
         yield from change(dialog.term, section, texts)
     else:
         yield "Nothing was changed."

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
 
 DAY_S = 86400
 DAYS_BEFORE = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)  # each month
-HOW = "write the time as 2026-10-22 14:30 for UTC, or add your zone: 2026-10-22 14:30 +2"
+TIME_FORMAT_HINT = (
+    "write the time as 2026-10-22 14:30 for UTC, or add your zone: 2026-10-22 14:30 +2"
+)
 
 
 def time(term: "Terminal", when: str = "") -> "Lines":
@@ -22,7 +24,7 @@ def time(term: "Terminal", when: str = "") -> "Lines":
             yield "Moved the clock %s by %s." % (way, duration(abs(new - old)))
     yield now_text(term.view.clock)
     if not term.view.clock.dated:
-        yield "To set it, " + HOW
+        yield "To set it, " + TIME_FORMAT_HINT
 
 
 def now_text(clock: "Clock") -> str:
@@ -58,9 +60,9 @@ def _parse(when: str) -> int:
         hour, minute, second = numbers + [0] * (len(numbers) == 2)
         zone_h, zone_min = [int(part, 10) for part in ((zone or "0") + ":0").split(":")[:2]]
     except ValueError:
-        raise ValueError(HOW)
+        raise ValueError(TIME_FORMAT_HINT)
     if year < 100 or not (1 <= month <= 12 and 0 <= zone_h <= 14 and 0 <= zone_min < 60):
-        raise ValueError(HOW)
+        raise ValueError(TIME_FORMAT_HINT)
     local = (_days(year, month) + day - 1) * DAY_S + 3600 * hour + 60 * minute + second
     meant = "%d-%02d-%02d %02d:%02d:%02d" % (year, month, day, hour, minute, second)
     if 1970 < year < 2100 and stamp(local) != meant:

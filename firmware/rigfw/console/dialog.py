@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     T = TypeVar("T")
     Step = Generator[str | bool, None, T]
 
-PATIENCE_S = 600
+TIMEOUT_S = 600
 TRIES = 3
 
 
-class Stopped(Exception):
+class DialogStopped(Exception):
     """The dialog ends early, for the reason given."""
 
 
@@ -33,40 +33,40 @@ class Dialog:
         self._mode_before = ""
         self._running: Output | None = None
 
-    def lead(self, steps: "Lines") -> "Lines":
+    def run_steps(self, steps: "Lines") -> "Lines":
         """Go through `steps`. However they end, Ctrl-C included, leave the rig as it was found."""
         try:
             yield "Type q or Ctrl-C to stop at any point."
             yield "Pumps may start when this ends. Lock the main switch before you reach in."
             yield from steps
-        except Stopped as reason:
+        except DialogStopped as reason:
             yield "Stopped: %s." % reason
         finally:
             self.term.stop_asking()
-            self._hand_back()
+            self._restore()
 
-    def take_over(self, displaced: str = "") -> None:
+    def enter_manual(self, displaced: str = "") -> None:
         """Into manual mode, which stops the outputs. `displaced` is what must be put back later."""
         self._displaced = displaced or self._displaced
         if not self._mode_before:
             self._mode_before = mode_of(self.view)
             self.orders.set_mode("manual", SOURCE, "off" if self._mode_before == "off" else "auto")
         elif self.view.controller.mode != MANUAL:
-            raise Stopped("someone else changed the mode")
+            raise DialogStopped("someone else changed the mode")
 
     def put_back(self) -> "Lines":
         yield from self.ask("Put the %s back, then press Enter." % self._displaced, str)
         self._displaced = ""
 
-    def _hand_back(self) -> None:
+    def _restore(self) -> None:
         self._stop_run()
         self.orders.test_switches(False)
         if self._displaced:
             self.term.write("Put the %s back now.\r\n" % self._displaced)
         for doser in self.view.controller.dosers:
             if doser.tube_out:
-                held = "%s does not dose until you say so with: calibrate %s\r\n"
-                self.term.write(held % (doser.name, doser.name))
+                notice = "%s does not dose until you say so with: calibrate %s\r\n"
+                self.term.write(notice % (doser.name, doser.name))
         before = self._mode_before
         if before in ("auto", "off") and self.view.controller.mode == MANUAL:
             self.orders.set_mode(before, SOURCE)
@@ -79,17 +79,17 @@ class Dialog:
         term.answer, term.asking = None, True
         began_s = term.seconds
         while term.asking:
-            late = term.seconds - began_s >= PATIENCE_S
+            late = term.seconds - began_s >= TIMEOUT_S
             if late or until():
                 term.stop_asking()
                 term.write("\r\n")
                 if late:
-                    raise Stopped("no answer for %d minutes" % (PATIENCE_S // 60))
+                    raise DialogStopped("no answer for %d minutes" % (TIMEOUT_S // 60))
                 return None
             yield WAIT
         answer = (term.answer or "").strip().lower()
         if answer in ("q", "quit", "exit"):
-            raise Stopped("as you asked")
+            raise DialogStopped("as you asked")
         return answer
 
     def ask(self, prompt: str, read: "Callable[[str], T]") -> "Step[T]":
@@ -100,9 +100,9 @@ class Dialog:
                 return read(answer or "")
             except ValueError as error:
                 yield "Try again: %s." % error
-        raise Stopped("no usable answer")
+        raise DialogStopped("no valid answer in %d tries" % TRIES)
 
-    def agree(self, question: str) -> "Step[bool]":
+    def confirm(self, question: str) -> "Step[bool]":
         return self.ask(question + " (y/n)", _yes_or_no)
 
     def amount(self, prompt: str, unit: str) -> "Step[int]":
@@ -111,19 +111,21 @@ class Dialog:
         def read(answer: str) -> int:
             thousandths = millionths(answer, unit) // 1000
             if thousandths <= 0:
-                raise ValueError("it takes more than 0 " + unit)
+                raise ValueError("it must be more than 0 " + unit)
             return thousandths
 
         return self.ask(prompt, read)
 
     def run(self, output: "Output", ms: int) -> "Step[int]":
         """Run an output by hand. Returns the ms that it truly ran; ValueError if it may not."""
-        self.take_over()
-        rest_ms = 1000 * output.values["min_off_s"]
-        if output.off_ms < rest_ms and not output.level:
-            prompt = "It must rest for %d s first ..." % ((rest_ms - output.off_ms + 999) // 1000)
-            while (yield from self.wait(prompt, lambda: output.off_ms >= rest_ms)) is not None:
-                prompt = "It is still resting ..."
+        self.enter_manual()
+        min_off_ms = 1000 * output.values["min_off_s"]
+        if output.off_ms < min_off_ms and not output.level:
+            prompt = "It must stay off for %d s first ..." % (
+                (min_off_ms - output.off_ms + 999) // 1000
+            )
+            while (yield from self.wait(prompt, lambda: output.off_ms >= min_off_ms)) is not None:
+                prompt = "It must still stay off ..."
         self.orders.run(output.name, ms, SOURCE)
         self._running = output
         while output.manual_ms and not output.level:  # a dose goes on flash before it starts
@@ -145,7 +147,7 @@ def confirmed(term: "Terminal", question: str) -> "Step[bool]":
     """One question outside any dialog. Whatever is not a yes is a no."""
     try:
         answer = yield from Dialog(term).wait(question + " (y/n)", lambda: False)
-    except Stopped:
+    except DialogStopped:
         return False
     return answer in ("y", "yes")
 

@@ -1,12 +1,12 @@
 """The line editor. It moves the cursor with backspaces alone, so any terminal can follow it."""
 
-LONGEST_LINE = 540  # the longest Modbus request, in hex
+MAX_LINE_CHARS = 540  # the longest Modbus request, in hex
 HISTORY = 8
 
 # What a key sends, after any escape and its [ or O -> what it does
 # fmt: off
 CONTROL_KEYS = {
-    b"\x08": "rub_out", b"\x7f": "rub_out", b"\x15": "clear", b"\x01": "home", b"\x05": "end",
+    b"\x08": "backspace", b"\x7f": "backspace", b"\x15": "clear", b"\x01": "home", b"\x05": "end",
 }
 ESCAPED_KEYS = {
     b"A": "up", b"B": "down", b"C": "right", b"D": "left", b"3~": "delete",
@@ -32,7 +32,7 @@ class LineEditor:
         return not (self._escape or self._letter) and min(keys) >= 32 and max(keys) < 127
 
     def insert(self, text: str) -> str:
-        if len(self._before) + len(self._after) > LONGEST_LINE:
+        if len(self._before) + len(self._after) > MAX_LINE_CHARS:
             return ""  # the shell refuses the whole line
         self._before += text
         return text + self._redraw(0)
@@ -50,9 +50,9 @@ class LineEditor:
         elif escape[:1] in (b"[", b"O") and b" " <= key < b"@":
             self._escape = escape[:8] + key
         elif escape[:1] in (b"[", b"O") and b"@" <= key <= b"~":
-            echo += self._act(ESCAPED_KEYS.get(escape[1:] + key, ""))
+            echo += self._edit(ESCAPED_KEYS.get(escape[1:] + key, ""))
         elif key in CONTROL_KEYS:
-            echo += self._act(CONTROL_KEYS[key])
+            echo += self._edit(CONTROL_KEYS[key])
         elif key >= b"\x80":
             self._letter = key
             echo += "" if b"\xc0" <= key <= b"\xf4" else self._end_letter()
@@ -72,11 +72,11 @@ class LineEditor:
             earlier = [old for old in self._history if old != line]
             self._history[:] = earlier[1 - HISTORY :] + [line]
 
-    def _act(self, action: str) -> str:
+    def _edit(self, action: str) -> str:
         if action in ("left", "right", "home", "end"):
-            reach = 1 if action in ("left", "right") else 2 * LONGEST_LINE
+            reach = 1 if action in ("left", "right") else 2 * MAX_LINE_CHARS
             return self._move(reach if action in ("right", "end") else -reach)
-        if action == "rub_out" and self._before:
+        if action == "backspace" and self._before:
             self._before = self._before[:-1]
             return "\b" + self._redraw(1)
         if action == "delete" and self._after:
@@ -112,5 +112,5 @@ class LineEditor:
         except UnicodeError:  # a terminal set to Latin-1
             codes = list(data)
         # MicroPython decodes some noise that the host could not read back from the journal.
-        sound = [n if 0xA0 <= n < 0xD800 or 0xE000 <= n < 0x110000 else ord("?") for n in codes]
-        return self.insert("".join([chr(n) for n in sound]))
+        valid = [n if 0xA0 <= n < 0xD800 or 0xE000 <= n < 0x110000 else ord("?") for n in codes]
+        return self.insert("".join([chr(n) for n in valid]))

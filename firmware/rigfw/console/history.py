@@ -16,29 +16,33 @@ if TYPE_CHECKING:
 
     Found = list[tuple[bytes, bytes]]  # records, each with the layout in force
 
-USUAL_COUNT, MOST_COUNT = 15, 100
-MOST_SEGMENTS = 8  # searched backwards: several weeks, in a few seconds
+DEFAULT_COUNT, MAX_COUNT = 15, 100
+MAX_SEGMENTS = 8  # searched backwards: several weeks, in a few seconds
 SAMPLE, LAYOUT = RECORDS["sample"][0], RECORDS["layout"][0]
 
 
 def log(term: "Terminal", first: str = "", second: str = "") -> "Lines":
-    count, codes = _wanted(first, second)
+    count, codes = _parse_arguments(first, second)
     journal = term.view.journal
     for _ in range(8 * len(journal.waiting)):  # so that the latest records are on flash too
         yield MORE
     listing = journal.files()
     found: Found = []
-    for segment in reversed(listing[-MOST_SEGMENTS:]):
+    for segment in reversed(listing[-MAX_SEGMENTS:]):
         if len(found) < count:
             found = (yield from _last_in(journal, segment, codes, count - len(found))) + found
-    if len(found) < count and len(listing) > MOST_SEGMENTS:
+    if len(found) < count and len(listing) > MAX_SEGMENTS:
         yield "Older records are not searched here; pilotrig log collects them."
     elif not found:
         yield "The journal has no such record."
     for data, layout in found:
         record = Record(data)
         yield MORE
-        words = (yield from _sample(record, layout)) if record.kind == "sample" else _words(record)
+        words = (
+            (yield from _sample(record, layout))
+            if record.kind == "sample"
+            else _record_text(record)
+        )
         yield MORE
         yield "%-19s  \t%s" % (_when(record), words)
         for row in record.fields.get("traceback", "").split("\n"):
@@ -46,11 +50,11 @@ def log(term: "Terminal", first: str = "", second: str = "") -> "Lines":
                 yield "    " + row
 
 
-def _wanted(first: str, second: str) -> tuple[int, list[int]]:
+def _parse_arguments(first: str, second: str) -> tuple[int, list[int]]:
     number, kind = (first, second) if first.isdigit() else (second, first)
-    if number and not (number.isdigit() and 0 < int(number, 10) <= MOST_COUNT):
-        raise ValueError("log shows 1 to %d records; pilotrig log collects them all" % MOST_COUNT)
-    count = int(number, 10) if number else USUAL_COUNT
+    if number and not (number.isdigit() and 0 < int(number, 10) <= MAX_COUNT):
+        raise ValueError("log shows 1 to %d records; pilotrig log collects them all" % MAX_COUNT)
+    count = int(number, 10) if number else DEFAULT_COUNT
     if not kind:
         return count, [entry[0] for entry in RECORDS.values() if entry[0] not in (SAMPLE, LAYOUT)]
     kinds = sorted([name for name in RECORDS if name != "layout"])
@@ -84,7 +88,7 @@ def _when(record: Record) -> str:
     return "#%d +%dd %s" % (record.boot, record.time // 86400, time_of_day(record.time))
 
 
-def _words(record: Record) -> str:
+def _record_text(record: Record) -> str:
     kind, fields = record.kind, record.fields
     if kind == "batch":
         return _batch(fields)

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from rigfw.console.dialog import Step
     from rigfw.console.terminal import Lines, Terminal
 
-USUAL_NITRATE = 4000  # in hundredths of a mg N/L; a rise to no more than this surprises nobody
+PLAUSIBLE_NITRATE = 4000  # in hundredths of a mg N/L; a rise up to this needs no confirmation
 POINTS = ("influent", "effluent", "tank")
-# parameter -> (unit, what it is given as, the least and the most that can be true)
+# parameter -> (unit, what it is given as, the lowest and highest possible value)
 PARAMETERS = {
     "no3_n": ("mg N/L", "", 0, 2000),
     "no2_n": ("mg/L", " as N", 0, 2000),
@@ -40,7 +40,7 @@ COMMON_NAMES = {
 
 def is_surprising(nitrate: int, before: int) -> bool:
     """Whether a result looks like a slip of the decimal mark, or like nitrate given as NO3."""
-    return nitrate > max(4 * before, USUAL_NITRATE) or 0 < 10 * nitrate <= before
+    return nitrate > max(4 * before, PLAUSIBLE_NITRATE) or 0 < 10 * nitrate <= before
 
 
 def nitrate(term: "Terminal", value: str = "") -> "Lines":
@@ -91,12 +91,12 @@ def sample(term: "Terminal", point: str, parameter: str = "", value: str = "") -
         raise ValueError("the parameters are " + _listed(sorted(PARAMETERS), parameter))
     if not value:
         raise ValueError("give the result too, as in: sample %s %s 4,5" % (point, parameter))
-    unit, basis, least, most = PARAMETERS[parameter]
+    unit, basis, low, high = PARAMETERS[parameter]
     limit = value[0] if value[0] in "<>" else ""
     size = millionths(value[len(limit) :].strip(), unit)
-    if not least * MILLION <= size <= most * MILLION:
-        sound = ("%d to %d %s" % (least, most, unit)).strip()
-        raise ValueError("%s can be %s; check the figure and its unit" % (parameter, sound))
+    if not low * MILLION <= size <= high * MILLION:
+        allowed = ("%d to %d %s" % (low, high, unit)).strip()
+        raise ValueError("%s can be %s; check the figure and its unit" % (parameter, allowed))
     result = limit + decimal((size + 50) // 100, 4)
     term.orders.sample("%s %s %s" % (point, parameter, result), SOURCE)
     yield ("Noted: %s %s is %s %s%s" % (point, parameter, result, unit, basis)).strip() + "."

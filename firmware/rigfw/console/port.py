@@ -1,4 +1,4 @@
-"""The console's USB port. It opens a terminal at the first key, and closes a deserted one."""
+"""The console's USB port. It opens a terminal at the first key, and closes an idle one."""
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE
@@ -33,23 +33,23 @@ class ConsolePort:
         self.loader = loader
         self.history: list[str] = []  # it outlasts a terminal
         self._failed = failed
-        self._visit: Job[None] | None = None
+        self._session: Job[None] | None = None
 
     def poll(self) -> int:
-        if not self._visit:
+        if not self._session:
             if not self.usb.any():
                 return IDLE
-            self._visit = self._visiting()
-        for more in self._visit:
+            self._session = self._running_session()
+        for more in self._session:
             return 0 if more else IDLE
-        self._visit = None  # and the next visitor is spared a half-typed line
+        self._session = None  # a half-typed line goes with it
         return 0
 
-    def _visiting(self) -> "Job[None]":
+    def _running_session(self) -> "Job[None]":
         try:
             shell = yield from self.loader.load("console.shell")
             terminal = shell.open_terminal(self)
-            while not terminal.deserted:
+            while not terminal.idle:
                 try:
                     more = terminal.poll()
                 except Exception as error:  # only the command has failed

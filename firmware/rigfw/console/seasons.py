@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
     from rigfw.orders import View
 
-LONGEST_NAME = 24
+MAX_NAME_CHARS = 24
 STATES = {
     "running": "The season is running. To park the rig for the summer, enter season end.",
     "ending": "The season has ended, and dosing has stopped. One more tankful of water uses up "
@@ -43,15 +43,15 @@ def season(term: "Terminal", what: str = "", name: str = "") -> "Lines":
 
 def _start(term: "Terminal", name: str) -> "Lines":
     clock = term.view.clock
-    if len(name) > LONGEST_NAME:
-        raise ValueError("a season's name has %d characters at most" % LONGEST_NAME)
+    if len(name) > MAX_NAME_CHARS:
+        raise ValueError("a season's name has %d characters at most" % MAX_NAME_CHARS)
     if not (name or clock.dated):
         raise ValueError("the clock is not set; set it with time, then start the season")
     name = name or stamp(clock.now() or 0)[:4]
     term.orders.start_season(name, clock.now() or 0, SOURCE)
     yield "Season %s has begun, and its counts start from zero." % name
-    for sound, words in _checks(term.view):
-        yield "%-7s\t%s" % ("ok" if sound else "TO DO", words)
+    for passed, words in _checks(term.view):
+        yield "%-7s\t%s" % ("ok" if passed else "TO DO", words)
     yield "Pumps now start by themselves. Lock the main switch before you reach in."
 
 
@@ -70,10 +70,10 @@ def _checks(view: "View") -> "Iterator[tuple[bool, str]]":
         left_ml = doser.drum_left_ml()
         if left_ml is not None:
             half_full = left_ml >= 50 * doser.values["drum_l"]
-            held = "The %s drum holds %s L." % (doser.name, decimal(left_ml // 100, 1))
-            yield half_full, held + ("" if half_full else " Fill it, then enter refill.")
+            stock = "The %s drum holds %s L." % (doser.name, decimal(left_ml // 100, 1))
+            yield half_full, stock + ("" if half_full else " Fill it, then enter refill.")
         yield False, "Tubes stiffen at rest, so measure the pump: calibrate " + doser.name
     if "water" in view.settings:
         last = decimal(view.settings["water"]["nitrate_mg_l"], 2)
-        yield False, "The dose rests on %s mg N/L. Enter a new result with nitrate." % last
+        yield False, "The dose is based on %s mg N/L. Enter a new result with nitrate." % last
     yield False, "Try each float, the stop switch and each pump: selftest"

@@ -3,6 +3,7 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
 from rigfw.base.text import did_you_mean
+from rigfw.console.editor import MAX_LINE_CHARS
 from rigfw.console.terminal import Terminal
 from rigfw.control.outputs import AUTO, MODES
 
@@ -15,27 +16,27 @@ if TYPE_CHECKING:
 
 SOURCE = "console"
 WIDTH = 79  # some terminals add a blank line after one that fills all 80 columns
-SPELT = {"°": "", "µ": "u", "²": "2", "³": "3"}
+ASCII_SPELLINGS = {"°": "", "µ": "u", "²": "2", "³": "3"}
 
 
 def open_terminal(port: "ConsolePort") -> Terminal:
-    return Terminal(port, obey)
+    return Terminal(port, run_line)
 
 
-def obey(term: "Terminal", line: str | None) -> "Generator[bool, None, None]":
+def run_line(term: "Terminal", line: str | None) -> "Generator[bool, None, None]":
     """Run one line, then prompt. None is a line that was too long to keep."""
     command = _command(term, line)
     try:
-        for said in command:
-            if isinstance(said, str):
-                for row in _rows(said):
+        for output in command:
+            if isinstance(output, str):
+                for row in _rows(output):
                     term.write(row + "\r\n")
                     yield MORE
             else:
-                yield said
+                yield output
     except Exception as error:
-        cure = "Memory ran out; try again." if isinstance(error, MemoryError) else "See log."
-        term.write("Error: the command failed; control goes on. %s\r\n" % cure + _prompt(term.view))
+        hint = "Memory ran out; try again." if isinstance(error, MemoryError) else "See log."
+        term.write("Error: the command failed; control goes on. %s\r\n" % hint + _prompt(term.view))
         raise
     finally:
         command.close()  # MicroPython would leave a dialog's `finally` to the collector, for ever
@@ -46,7 +47,9 @@ def _command(term: "Terminal", line: str | None) -> "Lines":
     greeted, term.greeted = term.greeted, True
     try:
         if line is None:
-            raise ValueError("that line is too long, so none of it was used")
+            raise ValueError(
+                "that line is too long (over %d characters), and was ignored" % MAX_LINE_CHARS
+            )
         words = line.split(None, 1) + [""]
         if words[0].lower() in ("exit", "quit"):
             yield "You may unplug the cable. The rig stays in mode %s." % mode_of(term.view)
@@ -74,24 +77,24 @@ def call(term: "Terminal", word: str, rest: str) -> "Lines":
 
 
 def find(word: str) -> "Generator[bool, None, tuple[str, str, str, str]]":
-    from rigfw.console.table import ALIASES, COMMANDS, MEANT
+    from rigfw.console.table import ALIASES, COMMANDS, SUGGESTIONS
 
     word = ALIASES.get(word, word)
     for command in COMMANDS:
         if command[0] == word:
             return command
-    if word in MEANT:
-        raise ValueError("there is no command %s. Did you mean %s?" % (word, MEANT[word]))
+    if word in SUGGESTIONS:
+        raise ValueError("there is no command %s. Did you mean %s?" % (word, SUGGESTIONS[word]))
     hint = yield from suggest(word, [command[0] for command in COMMANDS])
     raise ValueError("there is no command " + word[:20] + (hint or "; help lists them"))
 
 
 def suggest(word: str, known: list[str]) -> "Generator[bool, None, str]":
     """`did_you_mean`, for a list too long to go through in one scan."""
-    return did_you_mean(word, (yield from resembling(word, known)))
+    return did_you_mean(word, (yield from similar_words(word, known)))
 
 
-def resembling(word: str, known: list[str]) -> "Generator[bool, None, list[str]]":
+def similar_words(word: str, known: list[str]) -> "Generator[bool, None, list[str]]":
     near = []
     for candidate in known:
         if did_you_mean(word, [candidate]):
@@ -117,7 +120,7 @@ def mode_of(view: "View") -> str:
 
 
 def _prompt(view: "View") -> str:
-    """It shows whatever nobody should drive away from."""
+    """It shows any mode but auto, an ended season, and the count of alarms."""
     notes = [] if view.controller.mode == AUTO else [mode_of(view)]
     if view.controller.season.ended:
         notes.append(view.controller.season.state)
@@ -130,7 +133,7 @@ def _prompt(view: "View") -> str:
 
 def plain(text: str) -> str:
     """With no control characters. Units are in ASCII; people's own letters stay."""
-    for sign, spelling in SPELT.items():
+    for sign, spelling in ASCII_SPELLINGS.items():
         text = text.replace(sign, spelling)
     data = text.encode()
     if not data or (min(data) >= 32 and max(data) < 127):

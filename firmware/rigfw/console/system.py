@@ -16,20 +16,20 @@ if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
 
 # The list has to fit 24 rows with its prompt, so these get no line of their own.
-RARE = ("relearn", "version", "restart", "maintenance", "modbus", "help")
-FAREWELL_US = 100_000  # for the last line to leave before the USB port goes
-FEW_RECORDS = 10  # so many can be written in one go before the watchdog bites
+RARE_COMMANDS = ("relearn", "version", "restart", "maintenance", "modbus", "help")
+LAST_LINE_US = 100_000  # for the last line to leave before the USB port goes
+MAX_FLUSH_RECORDS = 10  # so many can be written in one go within the watchdog's time
 DRAIN_US = 30_000_000  # the time that the scan gets to write any more
 
 
 def help(term: "Terminal", name: str = "") -> "Lines":
-    listed = [entry for entry in COMMANDS if entry[0] not in RARE]
+    listed = [entry for entry in COMMANDS if entry[0] not in RARE_COMMANDS]
     if name:
         listed = [(yield from find(name))]
     for word, usage, _, meaning in listed:
         yield "%-28s\t%s" % (word + " " + usage, meaning)
     if not name:
-        yield "Also %s; help COMMAND explains." % ", ".join(RARE[:-1])
+        yield "Also %s; help COMMAND explains." % ", ".join(RARE_COMMANDS[:-1])
 
 
 def version(term: "Terminal") -> "Lines":
@@ -58,7 +58,9 @@ def maintenance(term: "Terminal") -> "Lines":
 
 def _restart(term: "Terminal", into_maintenance: bool) -> "Lines":
     began_us, waited_us = term.ticks_us(), 0
-    while waited_us < (FAREWELL_US if len(term.view.journal.waiting) <= FEW_RECORDS else DRAIN_US):
+    while waited_us < (
+        LAST_LINE_US if len(term.view.journal.waiting) <= MAX_FLUSH_RECORDS else DRAIN_US
+    ):
         yield MORE
         waited_us = (term.ticks_us() - began_us) & TICKS_MASK
     term.orders.restart(SOURCE, into_maintenance)

@@ -4,28 +4,28 @@
 # The last argument takes the rest of the line, so `5 min` is one. Those in [] may be left out.
 # fmt: off
 COMMANDS = (
-    ("status", "", "look", "The rig now, on one screen"),
+    ("status", "", "status", "The rig now, on one screen"),
     ("watch", "", "watching", "Each change as it happens, until you press a key"),
-    ("why", "[OUTPUT]", "look", "Why an output is on or off, and what will change it"),
-    ("io", "", "look", "Each terminal: contacts, relays and sensors"),
-    ("alarms", "", "look", "The alarms, and what to check"),
-    ("ack", "", "act", "Acknowledge the alarms; a resting pump tries again"),
-    ("totals", "", "look", "Water, batches, doses, drums and energy"),
+    ("why", "[OUTPUT]", "status", "Why an output is on or off, and what will change it"),
+    ("io", "", "status", "Each terminal: contacts, relays and sensors"),
+    ("alarms", "", "status", "The alarms, and what to check"),
+    ("ack", "", "operate", "Acknowledge the alarms; a resting pump tries again"),
+    ("totals", "", "status", "Water, batches, doses, drums and energy"),
     ("log", "[COUNT] [KIND]", "history", "The latest events: log, log 5 alarm, log sample"),
-    ("mode", "[MODE]", "act", "Show the mode, or set it: auto, manual or off"),
-    ("stop", "", "act", "All outputs off until mode auto; it is mode off"),
-    ("run", "OUTPUT SECONDS", "act", "In manual mode, under the interlocks; 0 stops it"),
+    ("mode", "[MODE]", "operate", "Show the mode, or set it: auto, manual or off"),
+    ("stop", "", "operate", "All outputs off until mode auto; it is mode off"),
+    ("run", "OUTPUT SECONDS", "operate", "In manual mode, under the interlocks; 0 stops it"),
     ("nitrate", "[VALUE]", "lab", "This week's lab result in mg N/L: nitrate 34,6"),
-    ("refill", "[DOSER] [LITRES]", "act", "The drum is full, or: refill 800, refill +200"),
+    ("refill", "[DOSER] [LITRES]", "operate", "The drum is full, or: refill 800, refill +200"),
     ("sample", "POINT [WHAT] [VALUE]", "lab", "A bottle, or a result: sample effluent no3_n 4,5"),
-    ("note", "TEXT", "act", "Write a note into the journal"),
+    ("note", "TEXT", "operate", "Write a note into the journal"),
     ("get", "[KEY]", "tune", "Show settings: get cycle, get batch_l"),
     ("set", "KEY VALUE", "tune", "Change a setting: set mixing.on_min 5min"),
     ("time", "[WHEN]", "dates", "Show or set the clock: time 2026-10-22 14:30 +2"),
     ("calibrate", "[WHAT] [SECONDS]", "calibration", "A dosing pump, the batch or an analog input"),
-    ("selftest", "[NAME]", "checkout", "A guided test of each switch and output, or of one"),
+    ("selftest", "[NAME]", "selftest", "A guided test of each switch and output, or of one"),
     ("season", "[end|start] [TITLE]", "seasons", "Park the rig for the summer, or start anew"),
-    ("relearn", "", "act", "Learn the usual fill and empty times anew"),
+    ("relearn", "", "operate", "Learn the usual fill and empty times anew"),
     ("version", "", "system", "The firmware, the board and its memory"),
     ("restart", "", "system", "Restart the controller; the batch goes on"),
     ("maintenance", "", "system", "Restart into the REPL, with all outputs off"),
@@ -38,8 +38,8 @@ ALIASES = {
     "?": "help", "acknowledge": "ack", "alarm": "alarms", "date": "time", "reboot": "restart",
     "halt": "stop",
 }
-# Words that are answered with a command, and not obeyed: they would start a pump, or are unclear.
-MEANT = {
+# Words that are answered with a command, and not run: they would start a pump, or are unclear.
+SUGGESTIONS = {
     "start": "mode auto", "resume": "mode auto", "on": "mode auto", "auto": "mode auto",
     "manual": "mode manual", "off": "mode off", "pause": "mode off", "park": "season end",
 }

@@ -6,7 +6,7 @@ the output never piles up.
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import TICKS_MASK
-from rigfw.console.editor import LONGEST_LINE, LineEditor
+from rigfw.console.editor import MAX_LINE_CHARS, LineEditor
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     Lines = Generator[str | bool, None, None]  # a line to show, or MORE or WAIT
 
 CHUNK = 64
-UNREAD_S = 3  # output that the port refuses for so long has no reader, and is dropped
-SLEEP_S = 300
+WRITE_TIMEOUT_S = 3  # output that the port refuses for so long has no reader, and is dropped
+IDLE_TIMEOUT_S = 300
 
 
 class Terminal:
@@ -31,13 +31,13 @@ class Terminal:
         self.loader = port.loader
         self.ticks_us = port.ticks_us
         self._usb = port.usb
-        self._obey = obey
+        self._run_line = obey
         self.seconds = 0  # of line time
         self.keys = b""  # typed, and not yet edited
         self.asking = False  # the command wants a line: it arrives in `answer`
         self.answer: str | None = None
         self.greeted = False
-        self.deserted = False
+        self.idle = False
         self._chunk = bytearray(CHUNK)
         self._out = b""
         self._after_return = False
@@ -50,7 +50,7 @@ class Terminal:
     def poll(self) -> bool:
         """Do one bounded piece of work. True if more is waiting."""
         if len(self.keys) < CHUNK and self._usb.any():
-            self._listen()
+            self._receive()
         now_us = self.ticks_us()
         passed_us = (now_us - self._second_us) & TICKS_MASK
         if passed_us >= 1_000_000:
@@ -63,7 +63,7 @@ class Terminal:
             return True
         if self._job:
             return self._advance(self._job) or bool(self._out)
-        self.deserted = self.seconds - self._used_s > SLEEP_S
+        self.idle = self.seconds - self._used_s > IDLE_TIMEOUT_S
         return False
 
     def write(self, text: str) -> None:
@@ -73,7 +73,7 @@ class Terminal:
         self.asking = False
         self._editor.reset()
 
-    def _listen(self) -> None:
+    def _receive(self) -> None:
         data = bytes(self._chunk[: self._usb.readinto(self._chunk, CHUNK) or 0])
         self._used_s = self.seconds
         skip = self._after_return and data.startswith(b"\n")
@@ -91,7 +91,7 @@ class Terminal:
             self._refused_s = -1
         elif self._refused_s < 0:
             self._refused_s = self.seconds
-        elif self.seconds - self._refused_s >= UNREAD_S:
+        elif self.seconds - self._refused_s >= WRITE_TIMEOUT_S:
             self._out = b""
         return bool(taken) or not self._out
 
@@ -118,7 +118,7 @@ class Terminal:
         self.stop_asking()
         if job:
             job.close()  # a dialog ends its run and puts the mode back
-        self._job = self._obey(self, line if len(line) <= LONGEST_LINE else None)
+        self._job = self._run_line(self, line if len(line) <= MAX_LINE_CHARS else None)
 
     def _advance(self, job: "Job[None]") -> bool:
         self._job = None  # and so it stays if the command fails

@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE
-from rigfw.console.shell import SOURCE, call, resembling, suggest
+from rigfw.console.shell import SOURCE, call, similar_words, suggest
 from rigfw.settings.sections import in_order, kind_of, needing_kind
 
 if TYPE_CHECKING:
@@ -102,10 +102,10 @@ def _search(key: str, settings: "Settings") -> "Generator[bool, None, Found]":
         if setting:
             found.append((section, setting))
     if not found:
-        near = []  # a kind at a time: a small heap has no hole for a list of all keys
+        near = []  # a kind at a time: a small heap has no room for a list of all keys
         for kind in {section.partition(".")[0]: 0 for section in sections}:
             yield needing_kind(kind)
-            near += yield from resembling(name, [one.key for one in kind_of(kind).settings])
+            near += yield from similar_words(name, [one.key for one in kind_of(kind).settings])
         hint = yield from suggest(name, near + sections)
         hint = hint or "; get %s lists them" % (where or "SECTION")
         raise ValueError("there is no setting " + key[:40] + hint)

@@ -3,8 +3,8 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import WAIT
 from rigfw.console.dates import time_of_day
-from rigfw.console.look import alarm_text, level_text, values_text
 from rigfw.console.shell import mode_of
+from rigfw.console.status import alarm_text, level_text, values_text
 from rigfw.control.block import PHASES
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rigfw.console.terminal import Lines, Terminal
     from rigfw.orders import View
 
-LONGEST_S = 2 * 3600  # a whole batch, with time to spare
+MAX_WATCH_S = 2 * 3600  # a whole batch, with time to spare
 VALUES_EVERY_S = 10
 
 
@@ -24,7 +24,7 @@ def watch(term: "Terminal") -> "Lines":
     seen: dict[object, object] = {}
     began_s = values_s = term.seconds
     stepped = None
-    while not term.keys and term.seconds - began_s < LONGEST_S:
+    while not term.keys and term.seconds - began_s < MAX_WATCH_S:
         step = clock.uptime_s, clock.ms, controller.relays
         if step != stepped:  # nothing changes between two steps of control
             stepped = step

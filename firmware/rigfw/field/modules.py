@@ -6,7 +6,7 @@ adapter's echo would pass for a module that is not there.
 
 from rigfw import TYPE_CHECKING
 from rigfw.control.outputs import ON
-from rigfw.field.bus import CHANGE, STOP, TRIES, User
+from rigfw.field.bus import CHANGE, STOP, TRIES, BusDevice
 from rigfw.settings.modules import outputs_on, stopped_with
 from rigfw.settings.sections import named
 
@@ -16,17 +16,17 @@ if TYPE_CHECKING:
     from rigfw.control.io import Io
     from rigfw.control.outputs import Output
     from rigfw.hardware.interface import Hardware
-    from rigfw.modbus.client import Client
+    from rigfw.modbus.client import RtuClient
 
-PATIENCE_MS = 200
+TIMEOUT_MS = 200
 REFRESH_MS = 2000
 COILS, REGISTERS = 15, 16
 
 
-class Bank(User):
+class Bank(BusDevice):
     """A module's relays, or its analog outputs: what one frame writes."""
 
-    vital = True
+    drives_outputs = True
     module = ""  # none, once the settings have dropped it
 
     def __init__(self, modules: "Modules", place: tuple[int, int, int]) -> None:
@@ -54,19 +54,19 @@ class Bank(User):
         self._outputs = [None] * len(self._outputs)
 
     def may_be_on(self) -> bool:
-        return self.vital and any(self._levels)
+        return self.drives_outputs and any(self._levels)
 
-    def news(self) -> int:
-        if not self.vital:
+    def urgency(self) -> int:
+        if not self.drives_outputs:
             return 0
-        news = CHANGE if self.misses else 0
+        urgency = CHANGE if self.failures else 0
         for n in range(len(self._levels)):
             level = self._wanted(n)
             if level != self._levels[n]:
                 if not level:
                     return STOP
-                news = CHANGE
-        return news
+                urgency = CHANGE
+        return urgency
 
     def _wanted(self, n: int) -> int:
         output = self._outputs[n]
@@ -74,8 +74,8 @@ class Bank(User):
             return 0
         return ON if self._function == COILS else output.level
 
-    def ask(self, client: "Client") -> None:
-        stops_only = self.news() == STOP
+    def ask(self, client: "RtuClient") -> None:
+        stops_only = self.urgency() == STOP
         request, count, coils = client.request, len(self._levels), 0
         for n in range(count):
             level = self._wanted(n)
@@ -89,22 +89,26 @@ class Bank(User):
             request[7 + 2 * n], request[8 + 2 * n] = value >> 8, value & 0xFF
         if self._function == COILS:
             request[7], request[8] = coils & 0xFF, coils >> 8
-        client.ask(self.address, self._function, self._first, count, PATIENCE_MS)
+        client.ask(self.address, self._function, self._first, count, TIMEOUT_MS)
 
-    def take(self, client: "Client") -> None:
-        self.note(client.outcome)
+    def handle_reply(self, client: "RtuClient") -> None:
+        self.record_outcome(client.outcome)
         self.wait(REFRESH_MS)
-        if not self.misses:
+        if not self.failures:
             for n in range(len(self._levels)):
                 self._levels[n] = self._asked[n]
-        if self.vital != (self.misses < TRIES):
-            self.vital = not self.vital
-            self._modules.judge()
+        if self.drives_outputs != (self.failures < TRIES):
+            self.drives_outputs = not self.drives_outputs
+            self._modules.update_alarms()
         self._shrink()
 
     def _shrink(self) -> None:
         """Let go of dropped terminals once they are off, or out of reach: they may not exist."""
-        while self._outputs and not self._outputs[-1] and not (self.vital and self._levels[-1]):
+        while (
+            self._outputs
+            and not self._outputs[-1]
+            and not (self.drives_outputs and self._levels[-1])
+        ):
             del self._outputs[-1], self._levels[-1], self._asked[-1]
         if not self._outputs:
             self._modules.banks.remove(self)
@@ -134,7 +138,7 @@ class Modules:
                     if output.values[key]:
                         bank = self._bank((values["address"], function, values[first]))
                         bank.connect(output.values[key], output, module, values)
-        self.judge()
+        self.update_alarms()
 
     def _bank(self, place: tuple[int, int, int]) -> Bank:
         for bank in self.banks:
@@ -144,14 +148,14 @@ class Modules:
         self.banks.insert(0 if place[1] == REGISTERS else len(self.banks), bank)
         return bank
 
-    def judge(self) -> None:
+    def update_alarms(self) -> None:
         """Raise or clear each module's alarm, and hold off whatever depends on a lost one."""
         settings, outputs = self._settings, self._io.outputs
         self._flags.again = True
         for output in outputs.values():
             output.lost = ""
         for module in named(settings, "module"):
-            lost = any(bank.module == module and not bank.vital for bank in self.banks)
+            lost = any(bank.module == module and not bank.drives_outputs for bank in self.banks)
             self._io.alarms.get("module_lost", module).set(lost)
             if lost:
                 reason = "module %s does not answer; check its power and the probe bus" % module

@@ -1,7 +1,7 @@
 """A Modbus probe: trigger it and read its status if it has those, then read its value."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.field.bus import TRIES, User
+from rigfw.field.bus import TRIES, BusDevice
 from rigfw.modbus.client import ANSWERED
 from rigfw.modbus.codes import BUSY
 
@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.field.task import Report
     from rigfw.hardware.interface import Hardware
-    from rigfw.modbus.client import Client
+    from rigfw.modbus.client import RtuClient
 
-PATIENCE_MS = 500
+TIMEOUT_MS = 500
 BUSY_WAIT_MS = 1000
 
 
-class Probe(User):
+class Probe(BusDevice):
     def __init__(self, hardware: "Hardware", report: "Report", values: "Section") -> None:
         super().__init__(hardware)
         from rigfw.settings.sensing import described
@@ -36,37 +36,37 @@ class Probe(User):
         self._requests.append((probe["function"], probe["first"], probe["count"]))
         self._step = 0
 
-    def ask(self, client: "Client") -> None:
+    def ask(self, client: "RtuClient") -> None:
         function, address, number = self._requests[self._step]
-        client.ask(self.address, function, address, number, PATIENCE_MS)
+        client.ask(self.address, function, address, number, TIMEOUT_MS)
 
-    def take(self, client: "Client") -> None:
+    def handle_reply(self, client: "RtuClient") -> None:
         outcome, heard, at = client.outcome, client.heard, client.data_at
-        self.note(outcome)
+        self.record_outcome(outcome)
         if outcome < 0 or outcome == BUSY:
             # It has said nothing about its value, so the last one stands until it is stale.
-            if self.misses < TRIES:
+            if self.failures < TRIES:
                 self.wait(BUSY_WAIT_MS if outcome == BUSY else 0)
             else:
                 self.rest()
         elif outcome != ANSWERED:
-            self._conclude(None, self.trouble)
+            self._finish(None, self.last_error)
         elif self._step == len(self._requests) - 1:
             value = self.scaled(heard, at, self.values["scale"])
             if value is None:
-                self._conclude(None, "it sends no number (NaN)")
+                self._finish(None, "it sends no number (NaN)")
             else:
-                self._conclude(value + self.values["offset"], "")
+                self._finish(value + self.values["offset"], "")
         elif self._requests[self._step][0] == 6:
             self._step += 1
             self.wait(self._measuring_ms)
         elif (heard[at] << 8 | heard[at + 1]) & self._mask:
-            self._conclude(None, "its status is 0x%02x%02x" % (heard[at], heard[at + 1]))
+            self._finish(None, "its status is 0x%02x%02x" % (heard[at], heard[at + 1]))
         else:
             self._step += 1
 
-    def _conclude(self, value: int | None, trouble: str) -> None:
-        self.trouble = trouble
+    def _finish(self, value: int | None, last_error: str) -> None:
+        self.last_error = last_error
         self._report(value)
         self.rest()
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section, Settings
     from rigfw.control.flags import Flags
     from rigfw.control.io import Io
-    from rigfw.field.bus import Bus
+    from rigfw.field.bus import ProbeBus
     from rigfw.field.modules import Modules
     from rigfw.field.task import Wired
     from rigfw.hardware.interface import Hardware
@@ -33,7 +33,7 @@ class Field:
         self._flags = flags
         self._sensors: dict[str, tuple[Section, Any]] = {}  # name: (its settings, its task)
         self._wired: list[Wired] = []
-        self._bus: Bus | None = None
+        self._bus: ProbeBus | None = None
         self._modules: Modules | None = None
         self._next = Task(hardware)  # so that most scans need not go through the list
 
@@ -60,7 +60,7 @@ class Field:
         if (probes or self._modules) and not self._bus:
             from rigfw.field import bus
 
-            self._bus = bus.Bus(self._hardware)
+            self._bus = bus.ProbeBus(self._hardware)
         if self._bus:
             baud = int(section_or_defaults(settings, "modbus")["probe_baud"])
             self._bus.configure(baud, probes, self._modules.banks if self._modules else ())

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class Task:
     """It is due at once, and after that as `wait` says."""
 
-    trouble = ""  # what went wrong the last time
+    last_error = ""  # what went wrong the last time
 
     def __init__(self, hardware: "Hardware") -> None:
         self.hardware = hardware
@@ -30,7 +30,7 @@ class Task:
         return ((now - self._since) & TICKS_MASK) - self._wait_ms
 
     def describe(self) -> str:
-        return self.trouble
+        return self.last_error
 
 
 class Wired(Task):

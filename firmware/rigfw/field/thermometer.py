@@ -19,9 +19,9 @@ class Thermometer(Wired):
         value = self.hardware.read_thermometer(self.values["serial"].lower())
         # A long line loses a reading now and then. If it goes on, the last one grows stale.
         if value is None:
-            self.trouble = "no answer on the 1-Wire line"
+            self.last_error = "no answer on the 1-Wire line"
         elif value == POWER_ON:
-            self.trouble = "it lost power while measuring"
+            self.last_error = "it lost power while measuring"
         else:
-            self.trouble = ""
+            self.last_error = ""
             self.report(value + self.values["offset"])

@@ -1,14 +1,14 @@
 """The Yosemitech Y504 oxygen probe. Older ones need a start command, and give no mg/L."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.field.probe import PATIENCE_MS, Probe
+from rigfw.field.probe import TIMEOUT_MS, Probe
 from rigfw.field.task import Task
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.field.task import Report
     from rigfw.hardware.interface import Hardware
-    from rigfw.modbus.client import Client
+    from rigfw.modbus.client import RtuClient
 
 START_REGISTER = 0x2500  # the command is a read of no registers there
 START_EVERY_MS = 60_000  # at most
@@ -27,19 +27,19 @@ class Y504(Probe):
         self._next_start = Task(hardware)
         self._starting = False
 
-    def ask(self, client: "Client") -> None:
+    def ask(self, client: "RtuClient") -> None:
         if self._starting:
-            client.ask(self.address, 3, START_REGISTER, 0, PATIENCE_MS)
+            client.ask(self.address, 3, START_REGISTER, 0, TIMEOUT_MS)
         else:
             super().ask(client)
 
-    def take(self, client: "Client") -> None:
+    def handle_reply(self, client: "RtuClient") -> None:
         if self._starting:  # newer probes do not know the command, so any outcome will do
             self._starting = False
             self.rest()
             return
-        super().take(client)
-        if self.misses:
+        super().handle_reply(client)
+        if self.failures:
             return
         # A probe that is measuring never sends quite the same saturation twice.
         at = client.data_at + SATURATION

@@ -10,7 +10,7 @@ class FolderFlash:
             try:
                 os.mkdir(root + folder)
             except OSError:
-                pass  # it is there already; any other trouble shows at the first write
+                pass  # it is there already; any other fault shows at the first write
 
     def read(self, name: str, offset: int = 0, count: int = -1) -> bytes:
         with open(self._root + name, "rb") as file:

@@ -3,7 +3,7 @@
 from binascii import crc32
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.allowance import Allowance
+from rigfw.base.token_bucket import TokenBucket
 from rigfw.control.outputs import MODES
 from rigfw.journal.records import layout_text, pack_fields
 
@@ -16,15 +16,15 @@ if TYPE_CHECKING:
     from rigfw.control.controller import Controller
     from rigfw.journal.records import Stamp
 
-# Alarms, boots and errors can come in storms. Together they get 16 kB at once and 300 bytes a day:
+# Alarms, boots and errors can come in bursts. Together they get 16 kB at once and 300 bytes a day:
 # 88 kB in 240 days. What is held back is counted, and goes into that alarm's next record.
-STORM_BYTES = 16_000
-SECONDS_PER_STORM_BYTE = 288
+EVENT_BUDGET_BYTES = 16_000
+SECONDS_PER_EVENT_BYTE = 288
 RECORD_OVERHEAD = 12
-# One restless alarm gets 24 records at once and six a day, and only the first half of the bytes.
+# One flapping alarm gets 24 records at once and six a day, and only the first half of the bytes.
 ALARM_RECORDS = 24
 SECONDS_PER_ALARM_RECORD = 4 * 3600
-TOO_SOON_S = 10  # a clock that was put back a little would ask for the same sample again
+MIN_SAMPLE_GAP_S = 10  # a clock that was put back a little would ask for the same sample again
 
 
 class Recorder:
@@ -34,8 +34,8 @@ class Recorder:
         self._controller = controller
         self._clock = clock
         self._add = add
-        self.storm = Allowance(STORM_BYTES, SECONDS_PER_STORM_BYTE)
-        self._restless: dict[Alarm, Allowance] = {}
+        self.budget = TokenBucket(EVENT_BUDGET_BYTES, SECONDS_PER_EVENT_BYTE)
+        self._alarm_budgets: dict[Alarm, TokenBucket] = {}
         self._channels: object = None  # those that the last layout was made of
         self._layout_crc = -1
         self._period_s = 0
@@ -44,13 +44,14 @@ class Recorder:
     def record(self, kind: str, *fields: "Any") -> None:
         self._add(self._stamp(), pack_fields(kind, fields))
 
-    def record_unless_storm(self, kind: str, *fields: "Any") -> bool:
+    def record_limited(self, kind: str, *fields: "Any") -> bool:
+        """Record an event if the budget allows. Returns whether it did."""
         packed = pack_fields(kind, fields)
         cost = len(packed) + RECORD_OVERHEAD
-        if self.storm.left(self._clock.uptime_s) < cost:
+        if self.budget.left(self._clock.uptime_s) < cost:
             return False
-        self.storm.spend(cost)
-        self._controller.save_wanted = True  # or restarts would renew the allowance
+        self.budget.spend(cost)
+        self._controller.save_wanted = True  # or restarts would refill the budget
         self._add(self._stamp(), packed)
         return True
 
@@ -60,13 +61,13 @@ class Recorder:
             self._record_layout()
         settings = self._controller.settings
         self._period_s = 60 * (settings["rig"]["sample_min"] if settings else 15)
-        self._plan_sample()
+        self._schedule_sample()
 
     def _record_layout(self) -> None:
         channels, layout_crc = self._controller.channels, 0
         for channel in channels:
             layout_crc = crc32(layout_text([channel]).encode(), layout_crc)
-        if layout_crc != self._layout_crc:  # the whole text needs a hole that may not be there
+        if layout_crc != self._layout_crc:  # a fragmented heap may have no room for the whole text
             self.record("layout", layout_text(channels))
         self._channels, self._layout_crc = channels, layout_crc
 
@@ -95,24 +96,24 @@ class Recorder:
             self.record("sample", *[channel.read() for channel in controller.channels])
             controller.save_wanted = True
         controller.alarms.changed = True  # look again at those that were held back
-        self._plan_sample()
-        if self._due_s - self._clock.uptime_s < TOO_SOON_S:
+        self._schedule_sample()
+        if self._due_s - self._clock.uptime_s < MIN_SAMPLE_GAP_S:
             self._due_s += self._period_s
 
-    def _plan_sample(self) -> None:
+    def _schedule_sample(self) -> None:
         clock = self._clock
         now = clock.now() or clock.uptime_s
         self._due_s = clock.uptime_s + self._period_s - now % self._period_s
 
     def _record_alarm(self, alarm: "Alarm") -> None:
-        if alarm not in self._restless:
-            self._restless[alarm] = Allowance(ALARM_RECORDS, SECONDS_PER_ALARM_RECORD)
-        own, now = self._restless[alarm], self._clock.uptime_s
-        restless = own.left(now) < ALARM_RECORDS - 2
-        if not own.left(now) or (restless and self.storm.left(now) < STORM_BYTES // 2):
+        if alarm not in self._alarm_budgets:
+            self._alarm_budgets[alarm] = TokenBucket(ALARM_RECORDS, SECONDS_PER_ALARM_RECORD)
+        own, now = self._alarm_budgets[alarm], self._clock.uptime_s
+        flapping = own.left(now) < ALARM_RECORDS - 2
+        if not own.left(now) or (flapping and self.budget.left(now) < EVENT_BUDGET_BYTES // 2):
             return
         fields = (alarm.code, int(alarm.active), alarm.changes, alarm.subject)
-        if self.record_unless_storm("alarm", *fields):
+        if self.record_limited("alarm", *fields):
             own.spend(1)
             alarm.changes = 0
 

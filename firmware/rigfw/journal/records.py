@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     Stamp = tuple[int, int, bool]  # boot, time, whether that is Unix time
 
 FORMAT = 1
-LONGEST = 4000
+MAX_RECORD_BYTES = 4000
 
 # name -> (code, fields, meaning). A field whose name ends in $ is text; the rest are numbers.
 # fmt: off
@@ -73,7 +73,7 @@ def measure(data: bytes, at: int) -> int:
 
 def number_of(record: bytes) -> int:
     """The sequence number of a whole record; 0 if it is damaged."""
-    if not 7 <= len(record) <= LONGEST or crc16(record, 0, len(record)):
+    if not 7 <= len(record) <= MAX_RECORD_BYTES or crc16(record, 0, len(record)):
         return 0
     try:
         return Unpacker(record, 2 if record[0] < 128 else 3).count()
@@ -82,7 +82,7 @@ def number_of(record: bytes) -> int:
 
 
 class Record:
-    """A sound record, decoded. A sample has `values`; any other kind has `fields`."""
+    """A valid record, decoded. A sample has `values`; any other kind has `fields`."""
 
     def __init__(self, data: bytes) -> None:
         body = Unpacker(data[:-2])

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from rigfw.journal.records import Stamp
 
 OTHER_FILES_BYTES = 112 * 4096  # the firmware, the settings, and room for littlefs to work
-MOST_SEGMENTS = 400
-MOST_WAITING = 200
+MAX_SEGMENTS = 400
+MAX_WAITING = 200
 SEEK_STEPS = 40  # records passed over in one call of `read`
 LAYOUT = RECORDS["layout"][0]
 ENOSPC = 28
@@ -29,7 +29,7 @@ class Journal:
     def __init__(self, flash: "Flash", remembered: list[int] | None = None) -> None:
         """`remembered` is what `memory` gave before the restart."""
         self._flash = flash
-        self._remembered = remembered or [0, 0]
+        self._saved = remembered or [0, 0]
         self.identity = 0
         self.format = FORMAT
         self.next_seq = 1
@@ -38,19 +38,19 @@ class Journal:
         self._size = -1  # of the newest segment; -1 until the flash has been looked at
         self._layout = b""
         self._skipped = 0
-        self._in_doubt = 0  # the number of a record whose write raised an error
-        # Where the last read began and ended: (segment, position, least number to seek from there)
-        self._marks = [(0, 0, 0), (0, 0, 0)]
+        self._unconfirmed = 0  # the number of a record whose write raised an error
+        # Where the last read began and ended: (segment, position, lowest number it serves)
+        self._cursors = [(0, 0, 0), (0, 0, 0)]
 
     def memory(self) -> list[int]:
         """Kept with the state, so that not even a damaged last record frees its number."""
-        return [self.identity, self.next_seq] if self._size >= 0 else self._remembered
+        return [self.identity, self.next_seq] if self._size >= 0 else self._saved
 
     def first_seq(self) -> int:
         return self._segments[0] if self._segments else self.next_seq
 
     def add(self, stamp: "Stamp", packed: bytes) -> None:
-        if len(self.waiting) >= MOST_WAITING and packed[0] != LAYOUT:
+        if len(self.waiting) >= MAX_WAITING and packed[0] != LAYOUT:
             self._skipped += 1  # its number is skipped too, so that the host reports the gap
         else:
             self.waiting.append((stamp, packed))
@@ -66,35 +66,35 @@ class Journal:
             try:
                 self._write(stamp, packed)
             except OSError as error:
-                self._remembered, self._size = self.memory(), -1
+                self._saved, self._size = self.memory(), -1
                 if error.args and error.args[0] == ENOSPC and len(self._segments) > 2:
                     self._drop_oldest()
                 raise
         self.waiting.pop(0)
         if self._skipped and not self.waiting:
             self.next_seq += self._skipped
-            self._skipped, self._size = 0, segments.MOST_BYTES
+            self._skipped, self._size = 0, segments.MAX_BYTES
 
     def _write(self, stamp: "Stamp", packed: bytes) -> None:
         seq = self.next_seq
         data = frame(seq, stamp, packed)
-        if self._size + len(data) <= segments.MOST_BYTES:
-            self._in_doubt = seq
+        if self._size + len(data) <= segments.MAX_BYTES:
+            self._unconfirmed = seq
             self._flash.append(segments.file_name(self._segments[-1]), data)
             self._size += len(data)
         else:
-            while len(self._segments) >= self._most_segments:
+            while len(self._segments) >= self._max_segments:
                 self._drop_oldest()
             if packed[0] != LAYOUT:
                 layout = self._layout or pack_fields("layout", [""])
                 data = frame(seq, stamp, layout) + frame(seq + 1, stamp, packed)
                 seq += 1
-            self._in_doubt = seq
+            self._unconfirmed = seq
             data = segments.header(self.identity) + data
             self._flash.write(segments.file_name(self.next_seq), data)
             self._segments.append(self.next_seq)
             self._size = len(data)
-        self._in_doubt = 0
+        self._unconfirmed = 0
         self.next_seq = seq + 1
         if packed[0] == LAYOUT:
             self._layout = packed
@@ -107,9 +107,9 @@ class Journal:
         """Find the identity, the next number and the end of the newest segment."""
         flash = self._flash
         room = (flash.capacity() - OTHER_FILES_BYTES) // segments.FLASH_BYTES
-        self._most_segments = max(3, min(room, MOST_SEGMENTS))
+        self._max_segments = max(3, min(room, MAX_SEGMENTS))
         self._segments = segments.listing(flash)
-        self._marks = [(0, 0, 0), (0, 0, 0)]
+        self._cursors = [(0, 0, 0), (0, 0, 0)]
         identity = 0
         for first in reversed(self._segments):
             version, identity = segments.read_header(flash, first)
@@ -119,14 +119,14 @@ class Journal:
             if identity:
                 break
         last, size = self._scan_newest()
-        if 0 < self._in_doubt <= last:
+        if 0 < self._unconfirmed <= last:
             self.waiting.pop(0)
-        self._in_doubt = 0
+        self._unconfirmed = 0
         self.next_seq = last + 1
         if self._segments:
-            identity = identity or self._remembered[0]
-            if identity == self._remembered[0] and self._remembered[1] > self.next_seq:
-                self.next_seq, size = self._remembered[1], segments.MOST_BYTES
+            identity = identity or self._saved[0]
+            if identity == self._saved[0] and self._saved[1] > self.next_seq:
+                self.next_seq, size = self._saved[1], segments.MAX_BYTES
         else:
             identity = 0
         self.identity = identity or int.from_bytes(os.urandom(4), "little") >> 2 | 1
@@ -143,10 +143,10 @@ class Journal:
                 if seq and record[1 if record[0] < 128 else 2] >> 1 == LAYOUT:
                     self._layout = pack_fields("layout", [Record(record).fields["channels"]])
             if last:
-                return last, segments.MOST_BYTES if damaged else size
-            self._flash.remove(segments.file_name(first))  # the power went as it was made
+                return last, segments.MAX_BYTES if damaged else size
+            self._flash.remove(segments.file_name(first))  # the power failed as it was created
             self._segments.pop()
-        return 0, segments.MOST_BYTES
+        return 0, segments.MAX_BYTES
 
     def read(self, seq: int, wanted: int) -> bytes | None:
         """Whole records from the first one numbered `seq` or more: at least `wanted` bytes of
@@ -159,24 +159,26 @@ class Journal:
         steps = 0
         start = max([0] + [first for first in self._segments if first <= seq])
         for first in [first for first in self._segments if first >= start and seq < self.next_seq]:
-            marks = [at for segment, at, least in self._marks if segment == first and least <= seq]
-            at = max([segments.HEADER_SIZE] + marks)
+            cursors = [
+                at for segment, at, min_seq in self._cursors if segment == first and min_seq <= seq
+            ]
+            at = max([segments.HEADER_SIZE] + cursors)
             for position, found, record in self.walk(first, at):
                 if found >= self.next_seq:
                     return out
                 if found and found >= seq:
-                    self._marks[bool(out)] = (first, position, found if out else seq)
+                    self._cursors[bool(out)] = (first, position, found if out else seq)
                     out += record
                     if len(out) >= wanted:
                         return out
                 elif not out:
                     steps += 1
                     if steps > SEEK_STEPS and position > at:
-                        self._marks[0] = (first, position, seq)
+                        self._cursors[0] = (first, position, seq)
                         return None
                 yield MORE
             if first not in self._segments:
-                return None  # it was dropped under the reader
+                return None  # the ring dropped it during the read
         return out
 
     def files(self) -> list[int]:

@@ -8,7 +8,7 @@ import struct
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.byteops import crc16
-from rigfw.journal.records import FORMAT, LONGEST, measure, number_of
+from rigfw.journal.records import FORMAT, MAX_RECORD_BYTES, measure, number_of
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rigfw.base.types import Flash
 
 HEADER_SIZE = 10
-MOST_BYTES = 16_000  # four littlefs blocks, less their pointers
+MAX_BYTES = 16_000  # four littlefs blocks, less their pointers
 FLASH_BYTES = 16_384
 CHUNK = 512
 
@@ -54,7 +54,7 @@ def walk(flash: "Flash", first_seq: int, at: int) -> "Iterator[tuple[int, int, b
         offset = at - start
         left = len(data) - offset
         size = measure(data, offset) if left >= 2 else 2
-        if left < size <= LONGEST and not ended:
+        if left < size <= MAX_RECORD_BYTES and not ended:
             wanted = max(size, CHUNK)
             data, start = flash.read(name, at, wanted), at
             ended = len(data) < wanted
@@ -63,7 +63,7 @@ def walk(flash: "Flash", first_seq: int, at: int) -> "Iterator[tuple[int, int, b
             return
         record = data[offset : offset + size] if size <= left else b""
         seq = number_of(record)
-        if first_seq <= seq < first_seq + MOST_BYTES:
+        if first_seq <= seq < first_seq + MAX_BYTES:
             yield at, seq, record
             at += size
         else:

@@ -19,25 +19,25 @@ if TYPE_CHECKING:
 
     from rigfw.base.types import Job, T
 
-_LOOK = "control.alarm_table console.dates console.look "
+_STATUS = "control.alarm_table console.dates console.status "
 _TUNE = "settings.table console.tune "
 
 # What a job asks for -> all that it uses, in the order of loading. The shell is there already
 # for a command. A test compares this with the imports.
 OVERLAYS = {
     "console.shell": "console.editor console.terminal console.shell",
-    "console.act": "console.amounts console.act",
+    "console.operate": "console.amounts console.operate",
     "console.calibration": _TUNE + "console.amounts console.dialog console.calibration",
-    "console.checkout": _LOOK + "console.amounts console.dialog console.checkout",
+    "console.selftest": _STATUS + "console.amounts console.dialog console.selftest",
     "console.dates": "console.dates",
     "console.dialog": "console.amounts console.dialog",
     "console.history": "control.alarm_table console.dates console.history",
     "console.lab": "console.amounts console.lab",
-    "console.look": _LOOK,
+    "console.status": _STATUS,
     "console.seasons": "console.dates console.seasons",
     "console.system": "console.table console.system",
     "console.tune": _TUNE,
-    "console.watching": _LOOK + "console.watching",
+    "console.watching": _STATUS + "console.watching",
     "modbus.status": "control.alarm_table modbus.status",
     "modbus.window": "modbus.registers modbus.window",
     "modbus.writes": "modbus.tuning modbus.registers modbus.writes",
@@ -59,7 +59,7 @@ OF_JOBS = (
 # A change of settings needs all the room. Later jobs wait for it, and it waits for the large jobs
 # that are sure to end soon.
 CHANGE = "settings.document"
-BRIEF = ("console.history", "console.look", "modbus.status")
+BRIEF = ("console.history", "console.status", "modbus.status")
 
 ROOM_BYTES = 50_000  # with less before a load, all that is unused goes first
 PUSH_BYTES = 48_000  # with less after the start, a whole settings document cannot be checked

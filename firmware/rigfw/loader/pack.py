@@ -20,7 +20,7 @@ import vfs
 FILE = "rigpack.mpy"
 FOLDER, PLAIN_FILE = 0x4000, 0x8000
 ENOENT = 2
-CRC_OF_SOUND_DATA = 0x2144DF1C  # of any bytes that end with their own CRC-32
+CRC_OF_VALID_DATA = 0x2144DF1C  # of any bytes that end with their own CRC-32
 
 
 class Pack:
@@ -29,7 +29,7 @@ class Pack:
             crc, chunk = 0, memoryview(bytearray(1024))
             while count := file.readinto(chunk):
                 crc = crc32(chunk[:count], crc)
-            if crc != CRC_OF_SOUND_DATA:  # littlefs does not notice, and bad bytecode can do harm
+            if crc != CRC_OF_VALID_DATA:  # littlefs does not notice, and bad bytecode can do harm
                 raise ImportError(FILE + " is damaged; run pilotrig flash")
             file.seek(-8, 2)
             size = struct.unpack("<I", file.read(4))[0]

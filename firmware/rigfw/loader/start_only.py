@@ -29,7 +29,7 @@ modbus.rtu RtuPort __init__
 modbus.server Server __init__
 settings.stored StoredSettings __init__ load loading take_pending
 storage.alarm_memory AlarmMemory __init__ restore
-storage.configuration Configuration __init__ start _taking_pending
+storage.configuration Configuration __init__ start _applying_pending
 storage.starts Starts __init__
 storage.state StoredState __init__ load
 storage.timekeeper Timekeeper __init__

@@ -30,7 +30,7 @@ def put32(image: bytearray, address: int, value: int | None) -> None:
 
 
 def _clear(image: bytearray, address: int) -> None:
-    """From an address on, and in place: a long-running heap may have no hole of its size."""
+    """From an address on, and in place: a fragmented heap may have no room for a copy."""
     at = 2 * address
     image[at] = 0
     copy(image, at + 1, image, at, len(image) - at - 1)
@@ -41,7 +41,7 @@ class Images:
         from rigfw.modbus.registers import INPUTS, MAP_VERSION
 
         self._view = view
-        self._places = {name: entry[:2] for name, entry in INPUTS.items()}
+        self._addresses = {name: entry[:2] for name, entry in INPUTS.items()}
         self.inputs = bytearray(2 * INPUT_COUNT)
         self.holding = bytearray(2 * HOLDING_COUNT)
         self._put("map_version", MAP_VERSION)
@@ -90,8 +90,8 @@ class Images:
         self._put("treated_l", controller.supply.treated_l)
         self._put("batches", controller.supply.batches)
         self._put("energy_wh", controller.energy_wh)
-        self._put_doser(self._places["carbon_ml"][0], controller.doser("carbon"))
-        self._put_doser(self._places["phosphorus_ml"][0], controller.doser("phosphorus"))
+        self._put_doser(self._addresses["carbon_ml"][0], controller.doser("carbon"))
+        self._put_doser(self._addresses["phosphorus_ml"][0], controller.doser("phosphorus"))
 
     def refresh_controller(self) -> None:
         view = self._view
@@ -106,11 +106,11 @@ class Images:
         self._put("journal_format", view.journal.format)
         self._put("longest_scan_ms", min(view.scan_time.longest_ms, 0xFFFF))
         for n in range(4):
-            put16(self.inputs, self._places["alarm_bits"][0] + n, alarms.words[n])
+            put16(self.inputs, self._addresses["alarm_bits"][0] + n, alarms.words[n])
         if clock.dated:
             low = clock.boot_time_low + clock.uptime_s
-            put16(self.inputs, self._places["time"][0], clock.boot_time_high + (low >> 16))
-            put16(self.inputs, self._places["time"][0] + 1, low)
+            put16(self.inputs, self._addresses["time"][0], clock.boot_time_high + (low >> 16))
+            put16(self.inputs, self._addresses["time"][0] + 1, low)
 
     def refresh_channels(self) -> None:
         controller, image = self._view.controller, self.inputs
@@ -127,7 +127,7 @@ class Images:
             address += 2
 
     def _put(self, name: str, value: int) -> None:
-        address, words = self._places[name]
+        address, words = self._addresses[name]
         (put16 if words == 1 else put32)(self.inputs, address, value)
 
     def _put_doser(self, address: int, doser: "Doser | None") -> None:

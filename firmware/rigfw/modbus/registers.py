@@ -45,7 +45,7 @@ SENSORS = 128  # four for each, in alphabetical order: thousandths (2), quality,
 CHANNELS = 200  # two for each, in the order of the layout
 INPUT_COUNT = 400
 
-# Holding registers that act: name -> (address, words, meaning). Write each one whole and alone.
+# Command registers: name -> (address, words, meaning). Write each one whole and alone.
 # fmt: off
 COMMANDS = {
     "mode": (0, 1, "0 off, 1 manual, 2 auto"),

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from rigfw.hardware.interface import Hardware
     from rigfw.modbus.server import Server
 
-LONGEST = 256
-GIVE_UP_US = 60_000  # bytes older than this are no part of the next frame
+MAX_FRAME_BYTES = 256
+FRAME_TIMEOUT_US = 60_000  # bytes older than this are no part of the next frame
 ECHO_US = 20_000  # how late an adapter's echo may come, after the reply has gone out
 
 
@@ -25,12 +25,12 @@ class RtuPort:
     def __init__(self, hardware: "Hardware", server: "Server") -> None:
         self._hardware = hardware
         self._server = server
-        self._chunk = bytearray(LONGEST)
-        self._heard = bytearray(2 * LONGEST)
+        self._chunk = bytearray(MAX_FRAME_BYTES)
+        self._received = bytearray(2 * MAX_FRAME_BYTES)
         self._count = 0
-        self._heard_us = 0
+        self._received_us = 0
         self._start = -1  # of a whole request that ends at _count
-        self._reply = bytearray(LONGEST)
+        self._reply = bytearray(MAX_FRAME_BYTES)
         self._reply_size = 0  # of a reply that is ready, and waits for the silence
         self._sent_size = 0  # of the reply that is on the line, or may still echo
         self._sent_us = 0
@@ -41,10 +41,10 @@ class RtuPort:
         self.busy = False  # bytes are on the line or unanswered: a bad moment to write flash
         self._job: Job[None] | None = None  # a request that takes time
         self._job_request = b""
-        self._awaited = False  # nothing else has been heard since, so the master still waits
+        self._awaited = False  # nothing else has been received since, so the master still waits
 
     def configure(self, unit: int, baud: int, parity: str) -> None:
-        """The line changes once the reply in hand has gone out."""
+        """The line changes once the pending reply has gone out."""
         self._unit = unit
         if self._line is None:
             self._set_line((baud, parity))
@@ -58,7 +58,7 @@ class RtuPort:
 
     def poll(self) -> bool:
         """Listen, and answer what can be answered at once. Returns `busy`."""
-        self.busy = self._hear()
+        self.busy = self._poll_line()
         return self.busy
 
     def work(self) -> int:
@@ -71,16 +71,16 @@ class RtuPort:
             break
         return 0
 
-    def _hear(self) -> bool:
+    def _poll_line(self) -> bool:
         hardware = self._hardware
         if hardware.bus.any():
-            self._listen()
+            self._receive()
         if self._count:
-            quiet_us = (hardware.ticks_us() - self._heard_us) & TICKS_MASK
+            quiet_us = (hardware.ticks_us() - self._received_us) & TICKS_MASK
             if self.answering and quiet_us >= self._silence_us:
                 self._answer()
-            elif quiet_us >= GIVE_UP_US + self._silence_us:
-                self._give_up()
+            elif quiet_us >= FRAME_TIMEOUT_US + self._silence_us:
+                self._time_out()
             return True
         if self._sent_size:
             late_us = self._sent_size * self._char_us + ECHO_US
@@ -92,13 +92,13 @@ class RtuPort:
             self._set_line(self._new_line)
         return False
 
-    def _listen(self) -> None:
-        size = self._hardware.bus.readinto(self._chunk, LONGEST) or 0
-        self._heard_us = self._hardware.ticks_us()
-        if self._count > LONGEST:
-            copy(self._heard, 0, self._heard, self._count - LONGEST, LONGEST)
-            self._count = LONGEST
-        copy(self._heard, self._count, self._chunk, 0, size)
+    def _receive(self) -> None:
+        size = self._hardware.bus.readinto(self._chunk, MAX_FRAME_BYTES) or 0
+        self._received_us = self._hardware.ticks_us()
+        if self._count > MAX_FRAME_BYTES:
+            copy(self._received, 0, self._received, self._count - MAX_FRAME_BYTES, MAX_FRAME_BYTES)
+            self._count = MAX_FRAME_BYTES
+        copy(self._received, self._count, self._chunk, 0, size)
         self._count += size
         self._reply_size = 0
         self._awaited = False
@@ -107,14 +107,14 @@ class RtuPort:
             return
         self._start = start = self._find_request()
         self.answering = start >= 0
-        if start >= 0 and self._heard[start] and 3 <= self._heard[start + 1] <= 4:
+        if start >= 0 and self._received[start] and 3 <= self._received[start + 1] <= 4:
             self._prepare_read()  # it has no effect, so the reply can be made during the silence
 
     def _drop_echo(self) -> bool:
-        """Take our own reply out of what was heard. True if nothing else is left to look at."""
-        size, heard = self._sent_size, self._heard
+        """Take our own reply out of what was received. True if nothing else is left to look at."""
+        size, received = self._sent_size, self._received
         for at in range(min(size, self._count)):
-            if heard[at] != self._reply[at]:
+            if received[at] != self._reply[at]:
                 self._sent_size = 0
                 # A damaged echo of function 6 passes for a request, so it proves nothing.
                 self._echoes = self._echoes and self._reply[1] == 6
@@ -123,61 +123,61 @@ class RtuPort:
             return True
         self._sent_size = 0
         echoed, self._echoes = self._echoes, True  # so never twice running, which could loop
-        if heard[1] == 6 and not echoed:
+        if received[1] == 6 and not echoed:
             return False  # this reply equals its request, and here it is the request again
         self._count -= size
-        copy(heard, 0, heard, size, self._count)
+        copy(received, 0, received, size, self._count)
         return not self._count
 
     def _find_request(self) -> int:
-        heard, end = self._heard, self._count
-        for start in range(max(0, end - LONGEST), end - 6):
-            unit = heard[start]
+        received, end = self._received, self._count
+        for start in range(max(0, end - MAX_FRAME_BYTES), end - 6):
+            unit = received[start]
             if (unit == self._unit or not unit) and self._is_request(start, end):
-                # Inside a sound frame of another device, it is only data that looks like ours.
-                return start if not start or crc16(heard, 0, end) else -1
+                # Inside a valid frame of another device, it is only data that looks like ours.
+                return start if not start or crc16(received, 0, end) else -1
         return -1
 
     def _is_request(self, start: int, end: int) -> bool:
-        heard, size = self._heard, end - start
-        function = heard[start + 1]
+        received, size = self._received, end - start
+        function = received[start + 1]
         if 1 <= function <= 6:
             fits = size == 8
         elif function == 16:
-            fits = size == 9 + heard[start + 6]
+            fits = size == 9 + received[start + 6]
         elif function == 23:
-            fits = size > 12 and size == 13 + heard[start + 10]
+            fits = size > 12 and size == 13 + received[start + 10]
         else:
             fits = function == 43 and size == 7
-        return fits and not crc16(heard, start, end)
+        return fits and not crc16(received, start, end)
 
-    def _give_up(self) -> None:
-        """A sound frame for this unit, of no known shape, still gets its exception."""
-        heard, count = self._heard, self._count
-        ours = 4 <= count <= LONGEST and heard[0] == self._unit and heard[1] < 128
-        if ours and not crc16(heard, 0, count) and not self._is_own_reply():
+    def _time_out(self) -> None:
+        """A valid frame for this unit, of no known shape, still gets its exception."""
+        received, count = self._received, self._count
+        ours = 4 <= count <= MAX_FRAME_BYTES and received[0] == self._unit and received[1] < 128
+        if ours and not crc16(received, 0, count) and not self._is_own_reply():
             self._start = 0
             self._answer()
         self._count = 0
 
     def _is_own_reply(self) -> bool:
-        return self._heard[: self._count] == self._reply[: self._count]
+        return self._received[: self._count] == self._reply[: self._count]
 
     def _prepare_read(self) -> None:
-        heard, start, reply = self._heard, self._start, self._reply
-        reply[0] = heard[start]
-        self._seal(self._server.handle(heard, start + 1, self._count - 2, reply, "modbus"))
+        received, start, reply = self._received, self._start, self._reply
+        reply[0] = received[start]
+        self._add_crc(self._server.handle(received, start + 1, self._count - 2, reply, "modbus"))
 
     def _answer(self) -> None:
         self.answering = False
         try:
             if not self._reply_size:
-                self._take_on(bytes(self._heard[self._start : self._count - 2]))
+                self._start_job(bytes(self._received[self._start : self._count - 2]))
             self._send()
         finally:
             self._count = self._reply_size = 0
 
-    def _take_on(self, request: bytes) -> None:
+    def _start_job(self, request: bytes) -> None:
         """Make a job of a request. A master that tries again joins the job of its first try."""
         broadcast = not request[0]
         if not self._job and (not broadcast or request[1] in (6, 16)):
@@ -187,18 +187,18 @@ class RtuPort:
         self._awaited = request == self._job_request
         if not self._awaited:
             self._reply[:2] = request[:2]
-            self._seal(refuse(self._reply, BUSY))
+            self._add_crc(refuse(self._reply, BUSY))
 
     def _answering(self, request: bytes) -> "Job[None]":
-        reply = bytearray(LONGEST)  # its own, since reads are answered meanwhile
+        reply = bytearray(MAX_FRAME_BYTES)  # its own, since reads are answered meanwhile
         reply[0] = request[0]
         size = yield from self._server.answering(request[1:], reply, "modbus")
         if self._awaited and not self._hardware.bus.any():
             copy(self._reply, 0, reply, 0, size)
-            self._seal(size)
+            self._add_crc(size)
             self._send()
 
-    def _seal(self, size: int) -> None:
+    def _add_crc(self, size: int) -> None:
         crc = crc16(self._reply, 0, size)
         self._reply[size] = crc & 0xFF
         self._reply[size + 1] = crc >> 8

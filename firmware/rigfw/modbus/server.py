@@ -3,10 +3,10 @@
 import struct
 
 from rigfw import TYPE_CHECKING, __version__
-from rigfw.base.allowance import Allowance
 from rigfw.base.byteops import copy
 from rigfw.base.clock import TICKS_MASK
 from rigfw.base.jobs import MORE, WAIT, finish
+from rigfw.base.token_bucket import TokenBucket
 from rigfw.modbus.codes import (
     DEVICE_FAILURE,
     ILLEGAL_ADDRESS,
@@ -30,6 +30,7 @@ IDENTITY = ("pilotrig", "rigfw", __version__)  # vendor, product code, revision
 NO_DOCUMENT: "tuple[int, Pieces]" = (0, [])
 RETRY_US = 10_000_000  # the same command again within this time is the master trying again
 HOLD_US = 60_000_000  # a document is kept for so long after its last read
+MAX_CHANGES, SECONDS_PER_CHANGE = 300, 1800  # limits the writes that reach the flash
 
 
 class Server:
@@ -49,10 +50,10 @@ class Server:
         self.images = Images(view)
         self.window = bytearray(8 + WINDOW_BYTES)
         self.refusal = ""
-        self.held = NO_DOCUMENT  # a document stays as it was when offset 0 was read
+        self.snapshot = NO_DOCUMENT  # a document stays as it was when offset 0 was read
         self.staged = 0  # how many bytes of new settings have come
         self.last_command: tuple[int, bytes] | None = None
-        self.allowance = Allowance(300, 1800)  # of writes that reach the flash
+        self.write_budget = TokenBucket(MAX_CHANGES, SECONDS_PER_CHANGE)
         self._ticks_us = ticks_us
         self._failed = failed
         self._selected_us = self._commanded_us = 0
@@ -62,8 +63,8 @@ class Server:
         """Call about every second: line time wraps after 18 minutes."""
         if self.last_command and self._age_us(self._commanded_us) > RETRY_US:
             self.last_command = None
-        if self.held[0] and self._age_us(self._selected_us) > HOLD_US:
-            self.held = NO_DOCUMENT
+        if self.snapshot[0] and self._age_us(self._selected_us) > HOLD_US:
+            self.snapshot = NO_DOCUMENT
 
     def _age_us(self, since_us: int) -> int:
         return (self._ticks_us() - since_us) & TICKS_MASK
@@ -98,7 +99,7 @@ class Server:
         self._working = True
         reply[1] = request[0]
         try:
-            return (yield from self._other(request, reply, source))
+            return (yield from self._answering_other(request, reply, source))
         except ModbusError as error:
             code, reason = error.code, error.reason
         except ValueError as error:
@@ -132,11 +133,11 @@ class Server:
         copy(reply, 3, image, 2 * address, 2 * count)
         return 3 + 2 * count
 
-    def _other(self, request: bytes, reply: bytearray, source: str) -> "Job[int]":
+    def _answering_other(self, request: bytes, reply: bytearray, source: str) -> "Job[int]":
         function = request[0]
         if function == 43:
             return _identify(request, reply)
-        address, data = _write_in(request)
+        address, data = _parse_write(request)
         if function == 23:
             self._read(request, 0, reply)  # a bad read must fail before the write is done
         selects = address == SELECT and len(data) == 8
@@ -148,7 +149,7 @@ class Server:
                 yield from module.select(self, *struct.unpack(">HIH", data))
             else:
                 yield from module.write(self, address, data, source)
-                yield from self._showing_effect()
+                yield from self._refreshing()
         finally:
             self.loader.release(name)
         if function == 23:
@@ -156,7 +157,7 @@ class Server:
         reply[2:6] = request[1:5]
         return 6
 
-    def _showing_effect(self) -> "Job[None]":
+    def _refreshing(self) -> "Job[None]":
         """Let control act on a write, so that the master's next read sees what came of it."""
         images = self.images
         for refresh in (images.refresh_process, images.refresh_controller, images.refresh_channels):
@@ -171,13 +172,13 @@ def refuse(reply: bytearray, code: int) -> int:
     return 3
 
 
-def _write_in(request: bytes) -> tuple[int, bytes]:
+def _parse_write(request: bytes) -> tuple[int, bytes]:
     """The address and the data that a request writes."""
     if request[0] == 23:
-        data = _written(request, 5, 121)
+        data = _write_data(request, 5, 121)
         return request[5] << 8 | request[6], data
     if request[0] == 16:
-        data = _written(request, 1, 123)
+        data = _write_data(request, 1, 123)
     elif request[0] != 6:
         raise ModbusError(ILLEGAL_FUNCTION)
     elif len(request) == 5:
@@ -187,13 +188,13 @@ def _write_in(request: bytes) -> tuple[int, bytes]:
     return request[1] << 8 | request[2], data
 
 
-def _written(request: bytes, at: int, most: int) -> bytes:
+def _write_data(request: bytes, at: int, max_count: int) -> bytes:
     """The data of a write whose address, quantity and byte count begin at `at`."""
     data = request[at + 5 :]
     if not data:
         raise ModbusError(ILLEGAL_VALUE)
     count = request[at + 2] << 8 | request[at + 3]
-    if count > most or request[at + 4] != 2 * count or len(data) != 2 * count:
+    if count > max_count or request[at + 4] != 2 * count or len(data) != 2 * count:
         raise ModbusError(ILLEGAL_VALUE)
     return data
 

@@ -1,4 +1,4 @@
-"""The rig now, in words: what the host reads as the status document."""
+"""The status document: the rig's present state, as JSON for the host."""
 
 import json
 
@@ -42,7 +42,7 @@ def status(rig: "View") -> "dict[str, Any]":
 
 
 def dumping(view: "View") -> "Job[list[bytes]]":
-    """JSON, field by field and alarm by alarm: a used heap may have no hole for the whole."""
+    """JSON, field by field and alarm by alarm: a fragmented heap may have no room for it all."""
     fields = status(view)
     alarms = fields.pop("alarms")
     pieces = [b"{"]

@@ -27,16 +27,16 @@ def select(server: "Server", which: int, argument: int, offset: int) -> "Job[Non
         tag = number_of(data[: measure(data, 0)]) if data else next_seq
         part = data[offset:end]
     else:
-        if not offset or which != server.held[0]:
-            server.held = (which, (yield from _document(server, which)))
+        if not offset or which != server.snapshot[0]:
+            server.snapshot = (which, (yield from _document(server, which)))
         tag, part, at = 0, b"", 0
-        for piece in server.held[1]:
+        for piece in server.snapshot[1]:
             tag = crc32(piece, tag)
             if at < end:
                 part += bytes(piece[max(0, offset - at) : end - at])
             at += len(piece)
         if at < end and server.loader.cramped:  # the last part; whoever asks again starts over
-            server.held = (0, [])
+            server.snapshot = (0, [])
     padding = bytes(WINDOW_BYTES - len(part))
     server.window[:] = struct.pack(">IHH", tag, offset, len(part)) + part + padding
 

@@ -6,8 +6,9 @@ from rigfw import TYPE_CHECKING
 from rigfw.control.outputs import MODES
 from rigfw.modbus.codes import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError
 from rigfw.modbus.registers import COMMANDS, COMMIT, NOTE, STAGE
+from rigfw.modbus.server import MAX_CHANGES, SECONDS_PER_CHANGE
 from rigfw.modbus.tuning import tuned_in
-from rigfw.settings.sections import MOST_BYTES, in_order, needing_kind, section_or_defaults
+from rigfw.settings.sections import MAX_DOCUMENT_BYTES, in_order, needing_kind, section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Job, Settings
@@ -25,11 +26,11 @@ def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None
             command = name
     if address == NOTE:
         command = "note"
-    _permit(server.view.settings, source, command not in ("", "time", "same_nitrate"))
-    # The mode and the settings say what shall be, so saying it twice changes nothing anyway.
-    acts = command not in ("", "mode") or address == COMMIT
+    _check_allowed(server.view.settings, source, command not in ("", "time", "same_nitrate"))
+    # Writing the mode or a setting is idempotent. Any other retry must be ignored.
+    once_only = command not in ("", "mode") or address == COMMIT
     server.forget_old_requests()
-    if acts and server.last_command == (address, data):
+    if once_only and server.last_command == (address, data):
         return
     server.last_command = None
     if command == "note":
@@ -40,11 +41,11 @@ def write(server: "Server", address: int, data: bytes, source: str) -> "Job[None
         _stage(server, words[0], data[2:])
     else:
         yield from _change_settings(server, address, words, source)
-    if acts:
+    if once_only:
         server.remember(address, data)
 
 
-def _permit(settings: "Settings", source: str, is_command: bool) -> None:
+def _check_allowed(settings: "Settings", source: str, is_command: bool) -> None:
     allowed = section_or_defaults(settings, "modbus")["remote_writes"]
     if source == "modbus" and (allowed == "none" or (allowed == "settings" and is_command)):
         reason = "modbus.remote_writes is %s on this rig; change that at its console" % allowed
@@ -80,12 +81,13 @@ def _note(server: "Server", data: bytes, source: str) -> None:
         raise ValueError("a note is one line of text")
     _check_wear(server, source)
     server.orders.note(data.decode(), source)
-    server.allowance.spend(1)
+    server.write_budget.spend(1)
 
 
 def _check_wear(server: "Server", source: str) -> None:
-    if source == "modbus" and server.allowance.left(server.view.clock.uptime_s) <= 0:
-        raise ModbusError(DEVICE_FAILURE, "so many changes wear the flash; wait half an hour")
+    if source == "modbus" and server.write_budget.left(server.view.clock.uptime_s) <= 0:
+        reason = "the limit of %d changes, which protects the flash, is reached; wait %d min"
+        raise ModbusError(DEVICE_FAILURE, reason % (MAX_CHANGES, SECONDS_PER_CHANGE // 60))
 
 
 def _on_relay(view: "View", relay: int) -> str:
@@ -99,8 +101,8 @@ def _stage(server: "Server", offset: int, data: bytes) -> None:
     end = offset + len(data)
     if offset > server.staged:
         raise ValueError("part of the settings did not arrive; send them again from offset 0")
-    if end > MOST_BYTES + 1:
-        raise ValueError("the settings are longer than %d bytes" % MOST_BYTES)
+    if end > MAX_DOCUMENT_BYTES + 1:
+        raise ValueError("the settings are longer than %d bytes" % MAX_DOCUMENT_BYTES)
     server.orders.stage(offset, data)
     server.staged = max(end, server.staged) if offset else end
 
@@ -119,7 +121,7 @@ def _change_settings(
         texts = yield from _tuned_texts(before, address, words)
         yield from server.orders.changing(texts, source)
     if server.view.settings is not before:
-        server.allowance.spend(1)
+        server.write_budget.spend(1)
 
 
 def _tuned_texts(settings: "Settings", first: int, words: tuple[int, ...]) -> "Job[Texts]":

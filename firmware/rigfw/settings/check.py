@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     Texts = dict[str, dict[str, str]]  # {section: {key: the value as written}}
     Sections = Iterable[tuple[str, dict[str, str]]]
 
-ALWAYS = ("rig", "board", "modbus")
+REQUIRED_SECTIONS = ("rig", "board", "modbus")
 
 
 class SettingsError(ValueError):
@@ -39,15 +39,15 @@ def validate_in_turn(sections: "Sections", base: "Settings | None", like: "Setti
 def checking(sections: "Sections", base: "Settings | None", like: "Settings") -> "Job[Settings]":
     """The same as a job, a section at a time: a board has no room for all the texts at once.
 
-    Nor has it for two whole settings, so a section that comes out as in `like` is shared with it.
+    Nor has it for two sets of settings, so a section that comes out as in `like` is shared with it.
     """
     settings = dict(base or {})
-    for section in ALWAYS:
+    for section in REQUIRED_SECTIONS:
         if section not in settings:
             yield needing_kind(section)
             settings[section] = kind_of(section).defaults()
     faults = []
-    unsound = set()
+    invalid = set()
     for section, texts in sections:
         yield needing_kind(section)
         problem = _section_problem(section)
@@ -58,9 +58,9 @@ def checking(sections: "Sections", base: "Settings | None", like: "Settings") ->
         settings[section] = like[section] if like.get(section) == values else values
         if found:
             faults += found
-            unsound.add(section)
+            invalid.add(section)
         yield MORE
-    faults += yield from _between_sections(settings, unsound)
+    faults += yield from _between_sections(settings, invalid)
     if faults:
         raise SettingsError(faults)
     return settings
@@ -80,7 +80,7 @@ def _section_problem(section: str) -> str:
 def _parsed(
     section: str, texts: dict[str, str], settings: "Settings"
 ) -> "tuple[Section, list[tuple[str, str]]]":
-    """The values and the faults. No job holds on to a kind, which a small heap wants back."""
+    """The values and the faults. It is no job, so that the kind can be unloaded afterwards."""
     kind = kind_of(section)
     values = dict(settings.get(section) or kind.defaults())
     return values, list(_parse(section, kind, texts, values))
@@ -104,21 +104,21 @@ def _parse(section: str, kind: "Kind", texts: dict[str, str], values: "Section")
             yield section + "." + setting.key, "is missing; it takes " + setting.allowed()
 
 
-def _between_sections(settings: "Settings", unsound: set[str]) -> "Job[list[tuple[str, str]]]":
+def _between_sections(settings: "Settings", invalid: set[str]) -> "Job[list[tuple[str, str]]]":
     # A kind's own check may count on every section having all its values.
-    whole = not any(None in settings[section].values() for section in unsound)
+    complete = not any(None in settings[section].values() for section in invalid)
     drivers = {"alarm": "the alarm list"}
     faults: list[tuple[str, str]] = []
     for section in in_order(settings):
         yield needing_kind(section)
-        faults += _misfits(section, settings, drivers)
+        faults += _link_faults(section, settings, drivers)
         yield MORE
-        if whole and section not in unsound:
+        if complete and section not in invalid:
             faults += _own_faults(section, settings)
     return faults
 
 
-def _misfits(section: str, settings: "Settings", drivers: dict[str, str]) -> "Faults":
+def _link_faults(section: str, settings: "Settings", drivers: dict[str, str]) -> "Faults":
     """`drivers` collects which section switches which output."""
     kind, family = kind_of(section), section.partition(".")[0]
     if kind.most and named(settings, family)[kind.most :][:1] == [own_name(section)]:

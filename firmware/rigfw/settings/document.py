@@ -78,7 +78,7 @@ def _sections(data: bytes | memoryview) -> "Sections":
 
 
 def _lines_in(data: bytes | memoryview) -> "Iterator[str]":
-    """One at a time, since a board may have no hole for a copy of the whole."""
+    """One at a time, since a fragmented heap may have no room for a copy of the whole."""
     begun = b""
     try:
         for at in range(0, len(data), CHUNK):

@@ -1,4 +1,4 @@
-"""Finding one's way among the sections of settings."""
+"""The kinds of section, and looking sections up by kind and name."""
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE, imported, needing
@@ -35,8 +35,8 @@ KINDS = (
     "sampler",
     "alarm",
 )
-MOST_BYTES = 12000  # of all sections together, as a document
-MOST_TANKS = 8
+MAX_DOCUMENT_BYTES = 12000  # of all sections together, as a document
+MAX_TANKS = 8
 
 
 def kind_of(section: str) -> "Kind":

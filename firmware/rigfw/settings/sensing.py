@@ -1,13 +1,13 @@
-"""What a [sensor] line leaves unsaid: the units of the quantities, and the probes' registers."""
+"""The defaults of a [sensor]: the units of the quantities, and the probes' registers."""
 
 from rigfw import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
 
-WIDEST = 1_000_000  # min and max at their defaults, which stand for "the usual"
+NO_LIMIT = 1_000_000  # min and max at their defaults, where the quantity's own range applies
 
-# (measures, unit, usual min, usual max). A good probe in clean water may read a little under 0.
+# (measures, unit, default min, default max). A good probe in clean water may read a little under 0.
 QUANTITIES = (
     ("no3_n", "mg N/L", -1, 1000),
     ("no2_n", "mg N/L", -1, 1000),
@@ -16,11 +16,11 @@ QUANTITIES = (
     ("oxygen", "mg/L", -1, 25),
     ("ph", "", 1, 13),
     ("temperature", "°C", -40, 80),
-    ("level", "L", -WIDEST, WIDEST),
-    ("flow", "L/h", -WIDEST, WIDEST),
-    ("power", "W", -WIDEST, WIDEST),
-    ("energy", "kWh", 0, WIDEST),
-    ("other", "", -WIDEST, WIDEST),
+    ("level", "L", -NO_LIMIT, NO_LIMIT),
+    ("flow", "L/h", -NO_LIMIT, NO_LIMIT),
+    ("power", "W", -NO_LIMIT, NO_LIMIT),
+    ("energy", "kWh", 0, NO_LIMIT),
+    ("other", "", -NO_LIMIT, NO_LIMIT),
 )
 
 # (source, measures, function, first register asked for, how many, the value's register, byte
@@ -46,9 +46,9 @@ def completed(values: "Section") -> "Section":
     for measures, unit, low, high in QUANTITIES:
         if measures == values["measures"]:
             whole["unit"] = unit or values["unit"]
-            if values["min"] == -1000 * WIDEST:
+            if values["min"] == -1000 * NO_LIMIT:
                 whole["min"] = 1000 * low
-            if values["max"] == 1000 * WIDEST:
+            if values["max"] == 1000 * NO_LIMIT:
                 whole["max"] = 1000 * high
     return whole
 

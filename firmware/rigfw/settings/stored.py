@@ -5,7 +5,7 @@ from binascii import crc32
 from rigfw import TYPE_CHECKING
 from rigfw.base.jobs import MORE, finish
 from rigfw.base.mirrored import HEAD_BYTES, MirroredFile
-from rigfw.settings.sections import MOST_BYTES
+from rigfw.settings.sections import MAX_DOCUMENT_BYTES
 
 if TYPE_CHECKING:
     from typing import Any
@@ -18,7 +18,7 @@ PENDING = "kept/settings.pending"  # who sent it, on a line, and then a document
 
 class StoredSettings:
     """A document is written in one of two buffers that were made at the start: by the time that
-    large settings have been checked, the heap may have no hole of their size."""
+    large settings have been checked, the heap may be too fragmented for one."""
 
     def __init__(self, flash: "Flash") -> None:
         self._flash = flash
@@ -37,11 +37,11 @@ class StoredSettings:
         data = self._file.load()
         if data is None:
             return {}
-        copy = self._put_together([data])
+        copy = self._assemble([data])
         self._in_use = bytearray(len(self._spare))
         settings = yield from document.loading(data, {})
-        self._adopt(copy)
-        if not self._file.alike:
+        self._swap_buffers(copy)
+        if not self._file.identical:
             self.mirror()
         return settings
 
@@ -55,12 +55,12 @@ class StoredSettings:
         from rigfw.settings import document
 
         pieces = yield from document.dumping(settings)
-        if sum(map(len, pieces)) > MOST_BYTES:
-            raise ValueError("the settings are longer than %d bytes" % MOST_BYTES)
+        if sum(map(len, pieces)) > MAX_DOCUMENT_BYTES:
+            raise ValueError("the settings are longer than %d bytes" % MAX_DOCUMENT_BYTES)
         yield MORE
-        copy = self._put_together(pieces)
+        copy = self._assemble(pieces)
         self._file.save_in_place(copy)
-        self._adopt(copy)
+        self._swap_buffers(copy)
         self.mirror_due = True
 
     def mirror(self) -> None:
@@ -98,7 +98,7 @@ class StoredSettings:
             self._spare = self._spare + bytes(size + GROWTH_BYTES - len(self._spare))
         return memoryview(self._spare)[:size]
 
-    def _put_together(self, pieces: list[bytes]) -> memoryview:
+    def _assemble(self, pieces: list[bytes]) -> memoryview:
         size = HEAD_BYTES + sum(map(len, pieces))
         copy, at = self.scratch(size), HEAD_BYTES
         for piece in pieces:
@@ -106,6 +106,6 @@ class StoredSettings:
             at += len(piece)
         return copy
 
-    def _adopt(self, copy: memoryview) -> None:
+    def _swap_buffers(self, copy: memoryview) -> None:
         self._in_use, self._spare = self._spare, self._in_use
         self.document = copy[HEAD_BYTES:]

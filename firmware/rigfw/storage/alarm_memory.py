@@ -1,4 +1,4 @@
-"""Notes since when each alarm has stood, and keeps the list of alarms through a restart."""
+"""Records when each alarm rose, and keeps the list of alarms through a restart."""
 
 from rigfw import TYPE_CHECKING
 
@@ -35,7 +35,7 @@ class AlarmMemory:
         alarms.recount()
 
     def stamp(self, alarms: "Alarms") -> None:
-        """Date those that have just risen."""
+        """Give a time to each alarm that has just risen."""
         uptime_s = self._clock.uptime_s
         if uptime_s > SAME_CAUSE_S:
             self._active_before.clear()

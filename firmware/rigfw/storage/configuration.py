@@ -36,21 +36,21 @@ class Configuration:
 
     def start(self) -> str:
         """Put the stored settings into effect. Returns what is wrong with them, if anything."""
-        complaint = ""
+        problem = ""
         try:
             self.settings = self._loader.finish(self.stored.loading())
-            self._loader.finish(self._taking_pending())
+            self._loader.finish(self._applying_pending())
         except (ValueError, OSError) as error:
-            complaint = str(error)
+            problem = str(error)
         self._loader.finish(self._prepare(self.settings))()
-        return complaint
+        return problem
 
     @property
     def needs_restart(self) -> bool:
         """Whether pushed settings must be left for the next start, which has the room for them."""
         return self._loader.cramped
 
-    def _taking_pending(self) -> "Job[None]":
+    def _applying_pending(self) -> "Job[None]":
         data, source = self.stored.take_pending()
         if data:
             from rigfw.settings import document
@@ -66,26 +66,26 @@ class Configuration:
             self._recorder.record("setting", source, key, was, now)
 
     def change(self, proposal: "Proposal", source: str) -> "Job[None]":
-        """Check, store and take up new settings. After any error the old ones are in force."""
+        """Check, store and apply new settings. After any error the old ones are in force."""
         while self._changing:  # the console and Modbus take turns
             yield WAIT
         self._changing = True
         try:
-            new, changes, take_up = yield from self._getting_ready(proposal)
-            if not take_up:
+            new, changes, apply = yield from self._preparing(proposal)
+            if not apply:
                 return
             try:
                 yield MORE
             finally:  # even after Ctrl-C, since what is stored must be what runs
                 if self._starts.safe_mode:
-                    self._starts.forgive()
+                    self._starts.reset_failures()
                 self.settings = new
-                take_up()
+                apply()
                 self._record(changes, source)
         finally:
             self._changing = False
 
-    def _getting_ready(self, proposal: "Proposal") -> "Job[Ready]":
+    def _preparing(self, proposal: "Proposal") -> "Job[Ready]":
         """Check, prepare and store, while control runs on the old settings."""
         try:
             document = yield from self._loader.load("settings.document")
@@ -93,9 +93,9 @@ class Configuration:
             changes = yield from document.comparing(self.settings, new)
             if not (changes or self._starts.safe_mode):
                 return new, changes, None
-            take_up = yield from self._prepare(new)
+            apply = yield from self._prepare(new)
             if changes:
                 yield from self.stored.storing(new)
-            return new, changes, take_up
+            return new, changes, apply
         finally:
             self._loader.release("settings.document")

@@ -8,8 +8,8 @@ from rigfw.storage import stop_cause
 if TYPE_CHECKING:
     from rigfw.base.types import Flash
 
-FAILED_STARTS = 3  # so many in a row end in safe mode
-FIRST_REST_MS = 15 * MINUTE  # in safe mode, before the next try
+MAX_FAILED_STARTS = 3  # so many in a row end in safe mode
+FIRST_BACKOFF_MS = 15 * MINUTE  # in safe mode, before the next try
 RETRY = "retry"  # the cause of the restart that ends it
 
 
@@ -25,8 +25,8 @@ class Starts:
         elif self.cause not in ("power", RETRY):  # those prove nothing either way
             failures = 0
         self.failures = failures
-        self.safe_mode = self.after_failure and failures >= FAILED_STARTS
-        self.retry_s = rest_ms(FIRST_REST_MS, failures - FAILED_STARTS) // 1000
+        self.safe_mode = self.after_failure and failures >= MAX_FAILED_STARTS
+        self.retry_s = rest_ms(FIRST_BACKOFF_MS, failures - MAX_FAILED_STARTS) // 1000
 
-    def forgive(self) -> None:
+    def reset_failures(self) -> None:
         self.failures, self.safe_mode = 0, False

@@ -1,7 +1,7 @@
 """Why the firmware stopped, left on flash for its next start."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.errors import LONGEST_TRACEBACK
+from rigfw.base.errors import MAX_TRACEBACK_CHARS
 
 if TYPE_CHECKING:
     from rigfw.base.types import Flash
@@ -24,4 +24,4 @@ def take(flash: "Flash") -> tuple[str, str]:
         cause, _, traceback = data.decode().partition("\n")
     except (OSError, UnicodeError):
         return "", ""
-    return cause[:20], traceback[-LONGEST_TRACEBACK:]
+    return cause[:20], traceback[-MAX_TRACEBACK_CHARS:]

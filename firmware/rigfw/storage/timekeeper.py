@@ -1,7 +1,7 @@
 """Keeps the rig's date in step with the battery clock, and journals every jump."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import EARLIEST
+from rigfw.base.clock import MIN_UNIX_TIME
 
 if TYPE_CHECKING:
     from rigfw.base.clock import Clock
@@ -26,10 +26,10 @@ class Timekeeper:
         clock = self._clock
         battery_time = self._hardware.read_clock() if self._battery_trusted else None
         old = clock.now()
-        if battery_time and battery_time >= EARLIEST and abs(battery_time - (old or 0)) > 1:
+        if battery_time and battery_time >= MIN_UNIX_TIME and abs(battery_time - (old or 0)) > 1:
             clock.set(battery_time)
             if old and abs(battery_time - old) > JUMP_S:
-                self._recorder.record_unless_storm("clock", "battery", clock.uptime_s, old)
+                self._recorder.record_limited("clock", "battery", clock.uptime_s, old)
                 self._recorder.configure()
         self._unset.set(not clock.dated)
 

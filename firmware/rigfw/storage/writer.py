@@ -1,4 +1,4 @@
-"""Writes what waits for the flash, one piece in a turn, and rides out the flash's failures."""
+"""Writes what waits for the flash, one piece in a turn, and retries after a failure."""
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import IDLE, TICKS_MASK
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rigfw.settings.stored import StoredSettings
 
 RETRY_S = 60
-PATIENCE_MS = 2000  # how long a busy bus may put off a write
+MAX_DELAY_MS = 2000  # how long a busy bus may put off a write
 
 
 class FlashWriter:
@@ -46,8 +46,8 @@ class FlashWriter:
         if self._waiting_since < 0:
             self._waiting_since = now_ms
         # A flash write stops interrupts, and the UART would drop bytes: wait for a gap.
-        if bus_busy and (now_ms - self._waiting_since) & TICKS_MASK < PATIENCE_MS:
-            return PATIENCE_MS // 10
+        if bus_busy and (now_ms - self._waiting_since) & TICKS_MASK < MAX_DELAY_MS:
+            return MAX_DELAY_MS // 10
         self._flags.again = True  # a dose may be waiting for this
         if state_due:  # first: a cut between the two loses a batch's record, and never doubles it
             self.save_state()

@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from rigfw.settings.kinds.site import MOST_TANKS
-from rigfw.settings.sections import kind_of, named, section_or_defaults
+from rigfw.settings.sections import MAX_TANKS, kind_of, named, section_or_defaults
 from rigfw.settings.table import Settings
 
 WASTE = "waste"  # a doser of this name draws sludge, and doses no stock
@@ -51,7 +50,7 @@ def reader(settings: Settings, section: str) -> Callable[[str], float]:
 def tank_number(point: str) -> int | None:
     """2 for `tank2`."""
     found = re.fullmatch(r"tank ?([1-9])", point)
-    return int(found[1]) if found and int(found[1]) <= MOST_TANKS else None
+    return int(found[1]) if found and int(found[1]) <= MAX_TANKS else None
 
 
 def sensor_places(settings: Settings) -> dict[str, tuple[str, str]]:
@@ -82,7 +81,7 @@ def site_of(settings: Settings) -> Site:
     def known(key: str) -> float | None:
         return number({"site": section}, "site", key) or None
 
-    tank_m2 = {n: area for n in range(1, MOST_TANKS + 1) if (area := known(f"tank{n}_m2"))}
+    tank_m2 = {n: area for n in range(1, MAX_TANKS + 1) if (area := known(f"tank{n}_m2"))}
     recycle = settings.get("pacer.recycle", {})
     recycle_from = recycle["from_tank"] if recycle.get("to_tank") == 1 else 0
     cycle_l = number(settings, "cycle", "tank_l")

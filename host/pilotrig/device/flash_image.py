@@ -19,7 +19,7 @@ BOOT = b"""\
 # pilotrig: unless main.py calls it off, restart in 15 minutes, so that no REPL is left for good.
 import machine
 
-way_back = machine.Timer(-1, period=900_000, callback=lambda _: machine.reset())
+restart_timer = machine.Timer(-1, period=900_000, callback=lambda _: machine.reset())
 """
 
 

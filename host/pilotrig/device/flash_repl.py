@@ -30,10 +30,10 @@ MAKE_ROOM = (
 RESTART = "import machine, micropython; micropython.kbd_intr(-1); print('!'); machine.reset()"
 HELPERS = """
 import binascii, gc, hashlib, machine, os, sys
-way_back = globals().get("way_back")
+restart_timer = globals().get("restart_timer") or globals().get("way_back")  # its name up to 0.2
 def _stay():
-    if way_back:
-        way_back.init(period=900_000, callback=lambda _: machine.reset())
+    if restart_timer:
+        restart_timer.init(period=900_000, callback=lambda _: machine.reset())
 def _read(name):
     try:
         with open(name, "rb") as file:

@@ -13,7 +13,7 @@ from pilotrig.device.capacity import check as capacity
 from pilotrig.errors import BadInput, Failure
 from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
-from rigfw.journal.records import LONGEST, measure, number_of
+from rigfw.journal.records import MAX_RECORD_BYTES, measure, number_of
 from rigfw.modbus import registers
 from rigfw.modbus.codes import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION
 from rigfw.settings import document
@@ -152,7 +152,7 @@ class Client:
                     yield data[:size]
                     data, seq, tag, tries = data[size:], number + 1, None, self._tries()
             ended = len(part) < registers.WINDOW_BYTES
-            if not sound or (data and ended) or len(data) > LONGEST:
+            if not sound or (data and ended) or len(data) > MAX_RECORD_BYTES:
                 data = b""  # such as when the ring drops it in mid-read
                 if next(tries, None) is None:
                     raise self._spoilt()

@@ -12,7 +12,7 @@ from pilotrig.errors import Failure
 from pilotrig.link.client import Client
 from pilotrig.link.line import NoAnswer
 from pilotrig.store.dating import WRONG_BY_S
-from rigfw.base.clock import EARLIEST, LATEST
+from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME
 from rigfw.base.text import duration
 from rigfw.journal.records import Record
 
@@ -117,7 +117,7 @@ def ahead_by(rig_time: int, asked: float, answered: float) -> int:
 
 def should_set(rig_time: int, host_time: int) -> bool:
     """Whether the clocks differ, and the host's is not plainly wrong. 0 is an unset clock."""
-    if not EARLIEST <= host_time < LATEST or abs(rig_time - host_time) <= TOLERANCE_S:
+    if not MIN_UNIX_TIME <= host_time < MAX_UNIX_TIME or abs(rig_time - host_time) <= TOLERANCE_S:
         return False
     return rig_time < host_time + DRIFT_S or keeps_time()
 

@@ -13,7 +13,7 @@ from rigfw.base.text import did_you_mean
 from rigfw.settings import document
 from rigfw.settings.check import SettingsError, validate
 from rigfw.settings.kinds import KINDS
-from rigfw.settings.sections import MOST_BYTES, in_order, kind_of
+from rigfw.settings.sections import MAX_DOCUMENT_BYTES, in_order, kind_of
 from rigfw.settings.table import Number, Setting, Settings
 
 FORMAT = 1
@@ -84,8 +84,8 @@ def _checked(tables: dict[str, Any], base: Settings | None, faults: Faults) -> S
         told = {key for key, _ in faults}
         faults += [fault for fault in error.faults if fault[0] not in told]
         return None
-    if not faults and (size := len(document.dumps(settings))) > MOST_BYTES:
-        faults.append(("size", f"a rig holds {MOST_BYTES} bytes of settings, not {size}"))
+    if not faults and (size := len(document.dumps(settings))) > MAX_DOCUMENT_BYTES:
+        faults.append(("size", f"a rig holds {MAX_DOCUMENT_BYTES} bytes of settings, not {size}"))
     return settings
 
 

@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from pilotrig.rigfile.rigfile import Faults, RigFile
 from pilotrig.sim.constants import CARBON_SOURCES
 from rigfw.base.text import did_you_mean
-from rigfw.settings.kinds.site import MOST_TANKS
-from rigfw.settings.sections import named
+from rigfw.settings.sections import MAX_TANKS, named
 
 BIOMASS = ("heterotrophs", "nitrifiers", "anammox")
 CHEMICALS = ("carbon", "phosphorus", "alkali", "ferric", "lime", "acid")
@@ -106,8 +105,8 @@ class Vessel:
 @dataclass(frozen=True)
 class Load:
     does: str = _words("", tuple(DUTIES))
-    tank: int = _number(1, 1, MOST_TANKS)
-    to: int = _number(1, 1, MOST_TANKS)
+    tank: int = _number(1, 1, MAX_TANKS)
+    to: int = _number(1, 1, MAX_TANKS)
     l_h: float | None = _number(None, 0, 1e9)
     ml_min: float | None = _number(None, 0, 1e6)
     nm3_h: float | None = _number(None, 0, 1e6)
@@ -149,10 +148,10 @@ def read(rigfile: RigFile, found: Faults) -> Spec:
     """Adds what is wrong to `found`."""
     table = dict(rigfile.plant)
     tanks: list[Vessel] = []
-    while len(tanks) < MOST_TANKS and (name := f"tank{len(tanks) + 1}") in table:
+    while len(tanks) < MAX_TANKS and (name := f"tank{len(tanks) + 1}") in table:
         tanks.append(_vessel(f"plant.{name}", table.pop(name), found))
     for name in [name for name in table if name.startswith("tank") and name[4:].isdigit()]:
-        found.append((f"plant.{name}", f"number the tanks from 1 with no gap, up to {MOST_TANKS}"))
+        found.append((f"plant.{name}", f"number the tanks from 1 with no gap, up to {MAX_TANKS}"))
         del table[name]
     water = _checked(Water, "plant.inflow", table.pop("inflow", {}), found)
     changes = _changes(table.pop("change", []), found)

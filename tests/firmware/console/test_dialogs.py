@@ -114,7 +114,7 @@ def test_a_bucket_test_finds_the_batch_volume(bench):
     for line in ("calibrate batch 20s", "n"):
         answer(bench, line)
     level_l = bench.plant.level_l
-    assert "must rest" in answer(bench, "y", 2 * MINUTE)
+    assert "must stay off" in answer(bench, "y", 2 * MINUTE)
     answer(bench, f"{1.1 * (bench.plant.level_l - level_l):.2f}")
     answer(bench, "y")
     assert bench.rig.settings["cycle"]["batch_l"] == pytest.approx(1100, rel=0.01)

@@ -143,7 +143,7 @@ def test_a_cable_pulled_in_mid_answer_does_no_harm(bench):
 
 def test_an_idle_console_forgets_a_half_line(bench):
     bench.type("status\rlog\rget cycle\rmode of")
-    bench.run(terminal.SLEEP_S * SECOND + MINUTE)
+    bench.run(terminal.IDLE_TIMEOUT_S * SECOND + MINUTE)
     assert "no command f" in bench.type("f\r")
     assert "filling" in bench.type("status\r")
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from rigfw.hardware.boards import profile
-from rigfw.settings.sensing import PRESETS, QUANTITIES, WIDEST
+from rigfw.settings.sensing import NO_LIMIT, PRESETS, QUANTITIES
 from tests.firmware.field.yard import settings_of
 from tests.support.tools import ROOT
 
@@ -61,5 +61,5 @@ def test_the_page_marks_the_presets_that_no_frame_confirms():
 
 @pytest.mark.parametrize(("measures", "unit", "low", "high"), QUANTITIES)
 def test_the_page_gives_each_unit_and_range(measures, unit, low, high):
-    span = f"{low} to {high}" if high < WIDEST else "any" if low else "0 or more"
+    span = f"{low} to {high}" if high < NO_LIMIT else "any" if low else "0 or more"
     assert re.search(rf"^\|[^|]*`{measures}`[^|]*\| ?{unit}[^|]*\| {span} \|$", PAGE, re.MULTILINE)

@@ -60,8 +60,8 @@ def test_a_pico_holds_a_whole_season_and_the_worst_alarm_storm_beside_it(tmp_pat
     assert facts["kinds"]["sample"] >= 240 * 96 - 1
     assert facts["kinds"]["batch"] >= 3500
     spare = (PICO_BYTES - ring.OTHER_FILES_BYTES) // segments.FLASH_BYTES - facts["segments"]
-    storm = recorder.STORM_BYTES + 240 * 86400 // recorder.SECONDS_PER_STORM_BYTE
-    assert spare * (segments.MOST_BYTES - 400) >= storm
+    storm = recorder.EVENT_BUDGET_BYTES + 240 * 86400 // recorder.SECONDS_PER_EVENT_BYTE
+    assert spare * (segments.MAX_BYTES - 400) >= storm
 
 
 @pytest.mark.soak

@@ -31,7 +31,7 @@ def storm_bytes(bench):
     return sum(len(data) for record, data in pairs if record.kind in ("alarm", "boot", "error"))
 
 
-def test_a_restless_alarm_is_counted_and_does_not_hide_another():
+def test_a_flapping_alarm_is_counted_and_does_not_hide_another():
     bench = SimulatedRig(recipe(plant__inflow__flow_m3_d=0), biology=False)
     for _ in range(1000):
         bench.plant.inject("stop:stuck_on")

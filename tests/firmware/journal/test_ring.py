@@ -123,7 +123,7 @@ def test_a_write_that_took_although_it_failed_is_not_doubled():
 
 def test_records_that_found_no_room_to_wait_leave_a_gap_of_their_size():
     journal = started(FailingFlash())
-    for _ in range(ring.MOST_WAITING + 7):
+    for _ in range(ring.MAX_WAITING + 7):
         journal.add(STAMP, pack_fields("note", ["n"]))
     while journal.waiting:
         journal.write_one()

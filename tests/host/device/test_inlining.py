@@ -52,4 +52,4 @@ def test_a_traceback_still_has_the_right_line():
 
 def test_the_pack_has_no_names_of_constants():
     pack = firmware_files((6, 3))["rigpack.mpy"]
-    assert b"_keep_house" in pack and b"HOUSEKEEPING_S" not in pack
+    assert b"_housekeeping" in pack and b"HOUSEKEEPING_S" not in pack

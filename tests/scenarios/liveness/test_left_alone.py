@@ -2,7 +2,7 @@
 
 import pytest
 
-from rigfw.storage.starts import FAILED_STARTS
+from rigfw.storage.starts import MAX_FAILED_STARTS
 from tests.support.simulated_rig import DAY, HOUR, MINUTE, SECOND, SimulatedRig, recipe
 
 DOOR = {"switch": "door", "delay_s": 60, "severity": "fault", "text": "The door is open. Shut it."}
@@ -58,7 +58,7 @@ def test_a_tube_left_in_the_glass_holds_that_doser_alone(power_cut):
 
 def test_safe_mode_lights_the_lamp_and_tries_again_by_itself():
     bench = wet()
-    for _ in range(FAILED_STARTS):
+    for _ in range(MAX_FAILED_STARTS):
         bench.run(5 * MINUTE)
         bench.power_cut(cause="watchdog")
     bench.run(SECOND)
@@ -70,7 +70,7 @@ def test_safe_mode_lights_the_lamp_and_tries_again_by_itself():
 
 def test_a_power_cycle_ends_safe_mode():
     bench = wet()
-    for _ in range(FAILED_STARTS):
+    for _ in range(MAX_FAILED_STARTS):
         bench.power_cut(cause="watchdog")
     bench.power_cut()
     bench.run_until(lambda: bench.on("influent"), MINUTE)

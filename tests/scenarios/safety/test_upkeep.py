@@ -6,7 +6,7 @@ from unittest.mock import Mock
 import pytest
 
 from rigfw.rig import HalfConfigured
-from rigfw.storage.starts import FAILED_STARTS
+from rigfw.storage.starts import MAX_FAILED_STARTS
 from tests.support.simulated_rig import HOUR, MINUTE, SECOND, SimulatedRig, recipe
 
 SUMP_LOW = 8  # its bit among the inputs
@@ -31,7 +31,7 @@ def test_mains_hum_on_an_input_starves_neither_flash_nor_registers(bench, scan_m
 
 
 def test_settings_that_end_safe_mode_earn_a_fresh_count_of_failed_starts(bench):
-    for _ in range(FAILED_STARTS):
+    for _ in range(MAX_FAILED_STARTS):
         bench.power_cut(cause="watchdog")
     assert bench.rig.safe_mode
     bench.set(cycle__batch_l=900)

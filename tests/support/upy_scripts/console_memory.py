@@ -7,7 +7,7 @@ import sys
 import micropython
 from tank_board import Keys, TankBoard
 
-from rigfw.console.terminal import SLEEP_S
+from rigfw.console.terminal import IDLE_TIMEOUT_S
 from rigfw.hardware.flash import FolderFlash
 from rigfw.loader.overlays import LINGER_MS, Overlays
 from rigfw.rig import Rig
@@ -44,7 +44,7 @@ def visit():
     settle()
     poll_without_a_heap()
     awake = used()
-    board.line_us += SLEEP_S * 1_000_000
+    board.line_us += IDLE_TIMEOUT_S * 1_000_000
     settle()
     board.line_us += LINGER_MS * 1000
     settle()

@@ -72,7 +72,7 @@ def fill_up(rig):
     while True:
         firsts = segments.listing(rig.hardware.flash)
         size = len(rig.hardware.flash.read(segments.file_name(firsts[-1])))
-        if len(firsts) == 3 and size > segments.MOST_BYTES - 500:
+        if len(firsts) == 3 and size > segments.MAX_BYTES - 500:
             return
         rig.orders.note("f" * (100 + random.getrandbits(6)))
         settle(rig)

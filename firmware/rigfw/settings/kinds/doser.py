@@ -1,6 +1,6 @@
 from rigfw import TYPE_CHECKING
 from rigfw.settings.dosing import PUMP, check_pump
-from rigfw.settings.sections import MOST_TANKS
+from rigfw.settings.sections import MAX_TANKS
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ KIND = Kind(
         Number("led_ml_m3", 0, 0, 60000, "mL/m³", "The dose when that loop gives 100 %", 0, 8),
         Link("in_phase", "phase", "Keep the dose for this phase of the sequence"),
         Link("not_with", "output", "An output that it never runs with; the dose waits for it"),
-        Number("tank", 0, 0, MOST_TANKS, "", "For the drawing: the tank that it works on"),
+        Number("tank", 0, 0, MAX_TANKS, "", "For the drawing: the tank that it works on"),
     ),
     most=4,
     drives=("*",),

@@ -1,6 +1,6 @@
 from rigfw import TYPE_CHECKING
 from rigfw.settings.dosing import SUPPLIES
-from rigfw.settings.sections import MOST_TANKS
+from rigfw.settings.sections import MAX_TANKS
 from rigfw.settings.table import Kind, Link, Number
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ INFLOW = (
     Number("step_pct", 10, 0, 100, "%", "Start-up: what each step adds to the share", 0, 2),
     Number("step_d", 7, 0.1, 60, "d", "Start-up: the time without a hold that earns a step", 1, 3),
     Number("dry_alarm_d", 2, 0, 10, "d", "Warn when the sump is low for this long; 0 for never"),
-    Number("to_tank", 1, 1, MOST_TANKS, "", "For the drawing: the tank that is fed"),
+    Number("to_tank", 1, 1, MAX_TANKS, "", "For the drawing: the tank that is fed"),
 )
 
 

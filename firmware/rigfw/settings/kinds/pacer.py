@@ -1,5 +1,5 @@
 from rigfw import TYPE_CHECKING
-from rigfw.settings.sections import MOST_TANKS
+from rigfw.settings.sections import MAX_TANKS
 from rigfw.settings.table import Choice, Kind, Link, Number
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ KIND = Kind(
         Link("cut_on", "switch", "A switch that cuts it back, such as one for snowmelt"),
         Number("cut_ratio", 1, 0, 10, "", "The highest ratio while that switch is active", 2, 1),
         Number("min_l_h", 0, 0, 6500, "L/h", "Its least flow, also while nothing is fed", 1, 2),
-        Number("from_tank", 0, 0, MOST_TANKS, "", "For the drawing: its source; 0 for the last"),
-        Number("to_tank", 1, 1, MOST_TANKS, "", "For the drawing: the tank that it fills"),
+        Number("from_tank", 0, 0, MAX_TANKS, "", "For the drawing: its source; 0 for the last"),
+        Number("to_tank", 1, 1, MAX_TANKS, "", "For the drawing: the tank that it fills"),
         Choice("draws", ("water", "sludge"), "For the drawing: sludge comes from a settler"),
     ),
     most=4,

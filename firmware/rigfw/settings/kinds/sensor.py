@@ -1,6 +1,6 @@
 from rigfw import TYPE_CHECKING
 from rigfw.settings.sections import named, own_name
-from rigfw.settings.sensing import PRESETS, PROBES, QUANTITIES, WIDEST, completed, described
+from rigfw.settings.sensing import NO_LIMIT, PRESETS, PROBES, QUANTITIES, completed, described
 from rigfw.settings.table import Choice, Kind, Number, Setting
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _WIRING = (
     (PROBES, Number("scale", 1, -1000, 1000, "", "A probe's value is multiplied by this", 6)),
     (
         PROBES + ("ds18b20",),
-        Number("offset", 0, -WIDEST, WIDEST, "", "Added to a probe's or a ds18b20's value", 3),
+        Number("offset", 0, -NO_LIMIT, NO_LIMIT, "", "Added to a probe's or a ds18b20's value", 3),
     ),
     (("spectrolyser",), Number("parameter", 0, 0, 8, "", "spectrolyser: which parameter")),
     (("modbus",), Number("function", 3, 3, 4, "", "modbus: 3 holding, 4 input registers")),
@@ -38,8 +38,8 @@ _WIRING = (
     (("modbus",), Number("trigger_value", 0, 0, 65535, "", "modbus: what is written there")),
     (("modbus",), Number("wait_s", 0, 0, 3600, "s", "modbus: from trigger to read; 0 for none")),
     (("4-20ma",), Number("analog", 0, 0, 16, "", "4-20ma: the analog input")),
-    (("4-20ma",), Number("at_4ma", 0, -WIDEST, WIDEST, "", "4-20ma: the value at 4 mA", 3)),
-    (("4-20ma",), Number("at_20ma", 0, -WIDEST, WIDEST, "", "4-20ma: the value at 20 mA", 3)),
+    (("4-20ma",), Number("at_4ma", 0, -NO_LIMIT, NO_LIMIT, "", "4-20ma: the value at 4 mA", 3)),
+    (("4-20ma",), Number("at_20ma", 0, -NO_LIMIT, NO_LIMIT, "", "4-20ma: the value at 20 mA", 3)),
     (("ds18b20",), Setting("serial", "", "ds18b20: its 16 hex digits, if there are several", 16)),
     (("pulse",), Number("input", 0, 0, 16, "", "pulse: the input terminal")),
     (("pulse",), Number("pulses_per_l", 0, 0, 100000, "1/L", "pulse: the meter's constant", 3)),
@@ -136,8 +136,10 @@ KIND = Kind(
         ),
         Setting("unit", "", "The unit shown with it, if it measures other", 8),
         Number("decimals", 2, 0, 3, "", "Decimals kept in the journal"),
-        Number("min", -WIDEST, -WIDEST, WIDEST, "", "Less is out of range; else the usual", 3),
-        Number("max", WIDEST, -WIDEST, WIDEST, "", "More is out of range; else the usual", 3),
+        Number(
+            "min", -NO_LIMIT, -NO_LIMIT, NO_LIMIT, "", "Less is out of range; else the usual", 3
+        ),
+        Number("max", NO_LIMIT, -NO_LIMIT, NO_LIMIT, "", "More is out of range; else the usual", 3),
         Number("every_s", 10, 1, 86400, "s", "Time between readings"),
         Number("max_age_s", 0, 0, 259200, "s", "An older value is stale; 0 for three readings"),
         Number("stuck_h", 0, 0, 240, "h", "Unchanged for this long, it is stuck; 0 for never"),

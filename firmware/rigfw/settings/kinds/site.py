@@ -1,4 +1,4 @@
-from rigfw.settings.sections import MOST_TANKS as MOST_TANKS
+from rigfw.settings.sections import MAX_TANKS as MAX_TANKS
 from rigfw.settings.table import Choice, Kind, Number, Setting
 
 KIND = Kind(
@@ -14,10 +14,10 @@ KIND = Kind(
     )
     + tuple(
         Number("tank%d_m2" % n, 0, 0, 10000000, "m2", "Carrier surface in one tank of a series", 1)
-        for n in range(1, MOST_TANKS + 1)
+        for n in range(1, MAX_TANKS + 1)
     )
     + (
-        Number("recycle_from", 0, 0, MOST_TANKS, "", "The tank whose water returns to the first"),
+        Number("recycle_from", 0, 0, MAX_TANKS, "", "The tank whose water returns to the first"),
         Number("volume_m3", 0, 0, 100000, "m3", "The water in all tanks, if not cycle.tank_l", 2),
         Number("nitrate_limit_mg_l", 11.3, 0, 500, "mg N/L", "The limit for the effluent", 2),
         Setting("currency", "EUR", "The currency of all prices", 8),

@@ -50,8 +50,8 @@ def journal_days(files_kb: int, settings: Settings) -> float:
     day_bytes: float = 1440 / settings["rig"]["sample_min"] * sample_bytes + needs.EVENT_DAY_BYTES
     if "cycle" in settings:
         day_bytes += needs.BATCH_DAY_BYTES
-    full_files = min(_journal_files(files_kb), ring.MOST_SEGMENTS) - 1
-    return full_files * segments.MOST_BYTES / day_bytes
+    full_files = min(_journal_files(files_kb), ring.MAX_SEGMENTS) - 1
+    return full_files * segments.MAX_BYTES / day_bytes
 
 
 def _journal_files(files_kb: int) -> int:

@@ -1,4 +1,4 @@
-"""Commands that only show the rig."""
+"""Commands that show the rig's state, and change nothing."""
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR

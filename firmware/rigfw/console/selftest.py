@@ -3,7 +3,7 @@
 from rigfw import TYPE_CHECKING
 from rigfw.base.text import did_you_mean
 from rigfw.console.dialog import Dialog
-from rigfw.console.look import sensor_text, terminal_of
+from rigfw.console.status import sensor_text, terminal_of
 
 if TYPE_CHECKING:
     from rigfw.console.dialog import Step
@@ -43,12 +43,12 @@ def selftest(term: "Terminal", name: str = "") -> "Lines":
             "there is no contact, output or sensor " + name + did_you_mean(name, known)
         )
     dialog = Dialog(term)
-    yield from dialog.lead(_steps(dialog, [name] if name else known))
+    yield from dialog.run_steps(_steps(dialog, [name] if name else known))
 
 
 def _steps(dialog: Dialog, names: list[str]) -> "Lines":
     controller = dialog.view.controller
-    dialog.take_over()
+    dialog.enter_manual()
     dialog.orders.test_switches(True)
     yield "The rig is in manual mode: nothing starts until you say so."
     if "healthy" in controller.outputs:
@@ -81,7 +81,7 @@ def _switch(dialog: Dialog, switch: "Switch") -> "Step[str]":
     was = switch.raw
     yield ""
     yield "Switch %s (%s) is %s." % (switch.name, terminal_of(switch.values), _state(switch))
-    if not (yield from dialog.agree("Is that right?")):
+    if not (yield from dialog.confirm("Is that right?")):
         yield "Check its wire, and switch.%s.contact. A cut nc wire reads as active." % switch.name
         return FAILED
     others: dict[str, bool] = {}
@@ -113,7 +113,7 @@ def _output(dialog: Dialog, output: "Output") -> "Step[str]":
     seconds = max(RUN_MS, output.feedback.settle_ms + 1000 if output.feedback else 0) // 1000
     yield ""
     yield "Output %s (%s)." % (output.name, terminal_of(output.values))
-    if not (yield from dialog.agree("Is everyone clear? Run it for %d s?" % seconds)):
+    if not (yield from dialog.confirm("Is everyone clear? Run it for %d s?" % seconds)):
         return SKIPPED
     try:
         yield from dialog.run(output, 1000 * seconds)
@@ -123,7 +123,7 @@ def _output(dialog: Dialog, output: "Output") -> "Step[str]":
     if output.feedback and output.feedback.dead.active:
         yield "Its feedback contact, %s, did not follow." % output.values["feedback"]
         return FAILED
-    if (yield from dialog.agree("Did it run, and nothing else, and has it stopped?")):
+    if (yield from dialog.confirm("Did it run, and nothing else, and has it stopped?")):
         return PASSED
     yield "If the relay clicked, check fuse, contactor, and the stop and high-high circuits."
     return FAILED

@@ -70,8 +70,8 @@ def refill(term: "Terminal", name: str = "", litres: str = "") -> "Lines":
     except ValueError as error:
         if not (had_ml and litres.startswith("+")):
             raise
-        cure = ", and had %s L; if it is full now, enter refill %s" % (decimal(had_ml, 3), name)
-        raise ValueError(str(error) + cure)
+        hint = ", and had %s L; if it is full now, enter refill %s" % (decimal(had_ml, 3), name)
+        raise ValueError(str(error) + hint)
     if doser:
         yield "The %s drum holds %s L." % (name, decimal(doser.drum_left_ml() or 0, 3))
 
