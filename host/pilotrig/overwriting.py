@@ -7,9 +7,11 @@ import zipfile
 from pathlib import Path
 from typing import Literal
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 
+OUT = Option("out")
 MAKER = "pilotrig"
+CHOOSE_ANOTHER = "Give another name, or remove it first"
 _HEAD_BYTES = 4096
 # How each kind of our own output begins. A comparison is a report.
 _SIGNS = {
@@ -24,30 +26,27 @@ _SIGNS = {
 Output = Literal["export", "report", "wiring page", "transcript"]
 
 
-def check_target(path: Path, flag: str, earlier: Output | None = None) -> None:
+def check_target(path: Path, flag: str | Option, earlier: Output | None = None) -> None:
     """Refuse a file that holds anything but an `earlier` output of that kind."""
     if path.is_dir():
-        raise BadInput(f"{path} is a folder; give {flag} the name of a file")
+        raise BadInput(f"{path} is a folder; give ", flag, " the name of a file")
     if not path.is_file() or not path.stat().st_size or (earlier and _is_ours(path, earlier)):
         return
     harm = "write into" if earlier == "transcript" else "overwrite"
     what = f" and is no earlier {earlier}" if earlier else ""
-    raise BadInput(
-        f"{path} exists already{what}; {flag} would {harm} it. "
-        "Give another name, or remove it first"
-    )
+    raise BadInput(f"{path} exists already{what}; ", flag, f" would {harm} it. {CHOOSE_ANOTHER}")
 
 
 def check_page(path: Path, earlier: Output = "report") -> None:
     """For the --out of a report, a comparison or the wiring."""
     if path.suffix.lower() == ".pdf":
         raise BadInput(
-            f"--out writes HTML, not PDF; give --out {path.with_suffix('.html')}, "
-            "open that in a browser, and print it to PDF"
+            (OUT, " writes HTML, not PDF; give ", OUT),
+            f" {path.with_suffix('.html')}, open that in a browser, and print it to PDF",
         )
     if path.exists() and not path.is_file():
-        raise BadInput(f"{path} is not a file; give --out a name such as report.html")
-    check_target(path, "--out", earlier)
+        raise BadInput(f"{path} is not a file; give ", OUT, " a name such as report.html")
+    check_target(path, OUT, earlier)
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -87,8 +87,8 @@ def advise(
     lab = until(lab, now)
     if not (influent := lab.get(("influent", "no3_n"))):
         raise BadInput(
-            "the database has no nitrate of the influent; `import` a lab sheet, "
-            "with --point if its sampling points have other names"
+            "the database has no nitrate of the influent; import a lab sheet, with "
+            "`import --point` if its sampling points have other names"
             + "".join(f". {r}" for r in reasons)
         )
     sampled = max(time for time, _ in influent)

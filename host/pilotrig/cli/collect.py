@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilotrig.cli.common import URL_HELP, Baud, Parity, SetClock
+from pilotrig.cli.common import URL_HELP, Baud, Parity, SetClock, as_flag
 from pilotrig.errors import BadInput, require_extra
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def log(
             patience_s = service.ONLY_CALL_S if once else service.CALL_S
             calls = service.Service(place, known, display.say, tls, patience_s)
             ports = stack.enter_context(calls).ports
-        options = logger.Options(set_clock, unmetered, hang_up)
+        options = logger.Options(set_clock, unmetered, hang_up, as_flag)
         pace_s = None if once else every_s
         if not logger.run(addresses, db, display, outlets_for, pace_s, stop, options, ports):
             raise typer.Exit(1)

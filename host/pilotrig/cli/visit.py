@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from pilotrig.cli.common import AsJson, Baud, Parity, SetClock, Unit, Url
+from pilotrig.cli.common import AsJson, Baud, Parity, SetClock, Unit, Url, as_flag
 
 app = typer.Typer()
 
@@ -36,6 +36,6 @@ def visit(
 
     address = parse_address(url, unit, baud, parity)
     with open_database(db, create=True) as database:
-        rig_id, ahead_s, remarks = collect(address, db, set_clock, with_bar=not as_json)
+        rig_id, ahead_s, remarks = collect(address, db, set_clock, not as_json, as_flag)
         made = brief(database, rigs.with_id(database, rig_id), ahead_s, remarks, again)
     print(json.dumps(asdict(made), default=datetime.isoformat) if as_json else screen(made))

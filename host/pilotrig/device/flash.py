@@ -21,7 +21,7 @@ from pilotrig.device.capacity import check as capacity
 from pilotrig.device.capacity.needs import OLDEST_MICROPYTHON
 from pilotrig.device.flash_image import PACK, firmware_files
 from pilotrig.device.flash_repl import HELPERS, MAKE_ROOM, Port, Repl, enter_maintenance
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
 from pilotrig.link.line import Line, NoAnswer
@@ -134,8 +134,9 @@ def _check_fit(board: capacity.Board, settings: Settings, job: Job, own: bool) -
         if not own or settings == job.settings:
             raise
         raise capacity.DoesNotFit(
-            f"{refusal}\nThose are the rig's own settings, which an upgrade keeps. "
-            f"--replace-settings gives it those of {job.file} instead."
+            f"{refusal}\nThose are the rig's own settings, which an upgrade keeps. ",
+            Option("replace_settings"),
+            f" gives it those of {job.file} instead.",
         ) from None
 
 
@@ -159,7 +160,9 @@ def _present_settings(store: StoredSettings, job: Job) -> Settings:
             return {}
         raise BadInput(
             f"this version cannot use the settings on the rig, so nothing was changed:\n{error}\n"
-            f"Upgrade pilotrig, or add --replace-settings to give it those of {job.file}."
+            "Upgrade pilotrig, or add ",
+            Option("replace_settings"),
+            f" to give it those of {job.file}.",
         ) from None
 
 
@@ -235,8 +238,9 @@ def _confirm(port: Port, settings: Settings, timeout_s: float, say: Say) -> None
         except Failure as failure:
             if not isinstance(failure, NoAnswer) or time.monotonic() > deadline:
                 raise Failure(
-                    f"the firmware is installed, but was not seen to start: {failure}\n"
-                    "At MicroPython's prompt, Ctrl-D starts it again and shows what stops it."
+                    "the firmware is installed, but was not seen to start: ",
+                    failure,
+                    "\nAt MicroPython's prompt, Ctrl-D starts it again and shows what stops it.",
                 ) from None
             time.sleep(0.2)
     if status["firmware"] != __version__ or status["safe_mode"] or running != settings:

@@ -6,7 +6,7 @@ from typing import Any
 from pilotrig.analysis.advice import LEAST_RATIO, NITRITE_MG_L, Advice
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.site import setting
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.fitting.steady import MIXING, Duty, LeastCarbon, Outcome, least_carbon
 from pilotrig.fitting.variants import OnDone
 from pilotrig.rigfile.rigfile import RigFile
@@ -47,9 +47,9 @@ def advise_by_model(
     described: RigFile, by_rule: Advice, flow: float | None, temp_c: float | None, on_done: OnDone
 ) -> Modelled:
     if flow is None:
-        raise BadInput("the log shows no flow in its last week; give --flow-m3-d")
+        raise BadInput("the log shows no flow in its last week; give ", Option("flow_m3_d"))
     if temp_c is None:
-        raise BadInput("the database has no recent water temperature; give --temp-c")
+        raise BadInput("the database has no recent water temperature; give ", Option("temp_c"))
     limit = setting(described.settings, "site", "nitrate_limit_mg_l")
     found = least_carbon(described, Duty(flow, by_rule.nitrate_mg_l, temp_c, limit), on_done)
     chosen, (low, high) = found.chosen, found.ratios

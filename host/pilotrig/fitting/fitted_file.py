@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from pilotrig import overwriting
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.fitting.fitting import Fit
 from pilotrig.rigfile import rigfile, tomltext
 from pilotrig.sim.spec import FITTED
@@ -24,7 +24,7 @@ def check_target(out: Path, file: Path, text: str) -> None:
             return
     except BadInput:  # it is no rig file
         pass
-    overwriting.check_target(out, "--out")
+    overwriting.check_target(out, Option("out"))
 
 
 def _unfitted(text: str, path: Path) -> tuple[dict[str, Any], dict[str, Any], list[str]]:

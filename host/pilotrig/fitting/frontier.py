@@ -5,7 +5,7 @@ from functools import partial
 
 from pilotrig.analysis.inflow import Inflow
 from pilotrig.analysis.stoichiometry import NITRATE_PER_OXYGEN
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.fitting import variants
 from pilotrig.fitting.steady import require_drainage
 from pilotrig.rigfile.rigfile import RigFile
@@ -80,7 +80,7 @@ def frontier(
     jobs = [variants.with_plant(rig, constants) for rig in rigs for constants in ends]
     seasons = variants.run_all(partial(_season, inflow, days), jobs, on_done)
     if any(season["cod_per_n_removed"] is None for season in seasons):
-        raise BadInput("the rig removes no nitrogen on this inflow; give more --days, or another")
+        raise BadInput("no nitrogen is removed; try another inflow, or more ", Option("days"))
     kept = [{key: season[key] for key in KEPT} for season in seasons]
     points = [Point(*each, *kept[3 * n : 3 * n + 3]) for n, each in enumerate(swept)]
     return Frontier(

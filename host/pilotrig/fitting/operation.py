@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pilotrig.analysis.history import History
 from pilotrig.analysis.logbook import rise
 from pilotrig.analysis.site import number, setting
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.sim.layout import Layout
 from pilotrig.store.read import Entry
 from rigfw.settings.sections import named
@@ -41,7 +41,8 @@ class Operation:
         if len(times) < 2:
             raise BadInput(
                 f"the database has no dated samples of {history.rig}, so there is no season to "
-                "replay; collect the rig's journal with `pilotrig log`, or widen --from and --to"
+                "replay; collect the rig's journal with `pilotrig log`, or widen ",
+                (Option("first"), " and ", Option("last")),
             )
         self.times = np.array(times, dtype=float)
         self._new_journal = np.diff(journals) != 0

@@ -5,7 +5,7 @@ from functools import partial
 
 from pilotrig.analysis.stoichiometry import Carriers, figure
 from pilotrig.analysis.throughput import throughput
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.fitting import variants
 from pilotrig.fitting.steady import Duty, Outcome, first_to_meet, outcome, require_drainage
 from pilotrig.fitting.variants import OnDone, with_plant
@@ -48,7 +48,9 @@ def nitrifying_sizes(
         for label, end in _ends(pilot)
     }
     if min(rates.values()) <= 0:
-        raise BadInput("the fitted model nitrifies nothing at this oxygen; raise --oxygen-mg-l")
+        raise BadInput(
+            "the fitted model nitrifies nothing at this oxygen; raise ", Option("oxygen_mg_l")
+        )
     return [
         Nitrifying(label, rate, carriers.reactor_m3(1000 * load_kg_d / rate))
         for label, rate in rates.items()
@@ -80,7 +82,8 @@ def _size(site: Drainage, job: tuple[str, RigFile]) -> Sized:
     if enough is None:
         raise BadInput(
             f"by {pilot.path} ({label}), no tank reaches {site.limit_mg_l:g} mg/L with the pilot's "
-            "mixing and dosing pump; raise --cod-n-ratio or --limit-mg-l, or mix more in that file"
+            "mixing and dosing pump; mix more in that file, or raise ",
+            (Option("cod_n_ratio"), " or ", Option("limit_mg_l")),
         )
     flow_m3_d, found = first_to_meet(flows[max(0, enough - COARSE + 1) : enough + 1], run)
     reactor_m3 = tank_m3 * site.flow_m3_d / flow_m3_d

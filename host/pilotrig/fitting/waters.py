@@ -41,7 +41,7 @@ class Waters:
         if leading not in fed:
             raise BadInput(
                 f"the database has no {leading} of the influent, so the load is not known; "
-                "`import` a lab sheet, with --point if its sampling points have other names"
+                "import a lab sheet, with `import --point` if its sampling points have other names"
             )
         # Drainage has some COD that nothing eats. It counts as food only if [plant] says so.
         self._inert_cod = np.zeros(len(days)) if usual.cod else fed.pop("cod", np.zeros(len(days)))

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from rigfw.settings.sections import kind_of
 
 FORMS = (
@@ -58,12 +58,12 @@ def parse_address(url: str, unit: int = 1, baud: int = 19200, parity: str = "eve
             try:
                 setting.parse(str(line[setting.key]))
             except ValueError as error:
-                raise BadInput(f"--{setting.key}: {error}") from None
+                raise BadInput(Option(setting.key), f": {error}") from None
     return replace(_place(url), unit=unit, baud=baud, parity=parity.lower())
 
 
 def _place(url: str) -> Address:
-    wrong = BadInput(f"cannot read --rig {url!r}; give {FORMS}")
+    wrong = BadInput("cannot read ", Option("url"), f" {url!r}; give {FORMS}")
     if url.lower().startswith("usb:") and url[4:]:
         return Address("usb", url[4:].removeprefix("//"))
     if named := re.fullmatch(f"gateway:(?://)?({GATEWAY_NAME})/?", url):

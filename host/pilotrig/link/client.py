@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from pilotrig.device.capacity import check as capacity
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.address import Address, parse_address
 from pilotrig.link.line import RECONNECT_S, Line, NoAnswer, Refused
 from rigfw.journal.records import MAX_RECORD_BYTES, measure, number_of
@@ -78,8 +78,9 @@ class Client:
         info = Info(*self.inputs(*(field.name for field in fields(Info))))
         if info.map_version != registers.MAP_VERSION:
             raise Failure(
-                f"{self.address} is no pilotrig, or has a newer register map ({info.map_version}) "
-                f"than this pilotrig knows ({registers.MAP_VERSION}). Check --unit, or upgrade"
+                f"{self.address} is not a pilotrig, or its register map ({info.map_version}) is "
+                f"newer than this version reads ({registers.MAP_VERSION}). Upgrade, or check ",
+                Option("unit"),
             )
         return info
 
@@ -235,7 +236,8 @@ class Client:
         taken = "may have taken" if failure else "took"
         raise NoAnswer(
             f"the rig {taken} the settings, but they could not be read back; run `diff`. "
-            f"A gateway must follow a change of speed or parity.\n{silence}"
+            "A gateway must follow a change of speed or parity.\n",
+            silence,
         )
 
     def write(self, address: int, data: bytes, tries: int | None = None) -> None:

@@ -14,7 +14,7 @@ from pymodbus.client.mixin import ModbusClientMixin
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from pilotrig.errors import Failure
+from pilotrig.errors import Failure, Message, Option
 from pilotrig.link.address import Address
 from pilotrig.link.port import BUSY_S, GIVE_WAY_S, LOOK_S, TURN_S, Port
 from pilotrig.link.wires import (
@@ -48,8 +48,8 @@ class Refused(Failure):
 
     def __init__(self, address: Address, code: int) -> None:
         super().__init__(
-            f"{address} refused a request with Modbus exception {code}. "
-            "Is it a pilotrig? Check --rig and --unit"
+            f"{address} refused a request with Modbus exception {code}. Is it a pilotrig? ",
+            ("Check ", Option("url"), " and ", Option("unit")),
         )
         self.code = code
 
@@ -166,14 +166,14 @@ class Line(ModbusClientMixin[ModbusPDU]):
             self._at_most_s = 0
             self.port.measure(took_s)
 
-    def _explain(self, cause: Exception) -> str:
+    def _explain(self, cause: Exception) -> Message:
         address = self.address
         if not isinstance(cause, TimeoutError | ModbusException):
             return f"{address}: {getattr(cause, 'strerror', None) or cause}"
         seen = f" ({cause})" if str(cause) else ""
-        return f"{address} does not answer{seen}. {self._cure(cause)}"
+        return f"{address} does not answer{seen}. ", self._hint(cause)
 
-    def _cure(self, cause: Exception) -> str:
+    def _hint(self, cause: Exception) -> Message:
         address = self.address
         if isinstance(cause, WrongUnit):
             return "Check how the gateway passes units on"
@@ -181,18 +181,19 @@ class Line(ModbusClientMixin[ModbusPDU]):
             return "Check that this is the rig's USB port, and that its firmware runs"
         wiring = "Check the rig's power, the wires"
         link_is_up = isinstance(cause, GatewayGotNoReply) or not address.over_network
-        if self._has_answered:  # so the URL and the flags are right
+        if self._has_answered:  # so the URL and the line's settings are right
             return f"It did before. {wiring}" + ("" if link_is_up else " and the network")
-        wiring += f", --unit ({address.unit})"
+        unit, baud, parity = (
+            (Option(key), f" ({getattr(address, key)})") for key in ("unit", "baud", "parity")
+        )
+        check = f"{wiring}, ", unit
         if address.scheme == "serial":
-            return (
-                f"{wiring}, --baud ({address.baud}) and --parity ({address.parity}). "
-                "A console port needs usb: before it"
-            )
+            return check, ", ", baud, " and ", parity, ". A console port needs usb: before it"
         if address.scheme == "gateway":
-            return f"{wiring}, the gateway's speed and parity, and whether it needs --modbus-tcp"
+            needs = "whether it needs ", Option("modbus_tcp")
+            return check, ", the gateway's speed and parity, and ", needs
         if link_is_up:
-            return f"{wiring}, and the gateway's speed and parity"
+            return check, ", and the gateway's speed and parity"
         if address.scheme == "tcp":
-            return f"{wiring}. A gateway that only passes bytes on needs rtu+tcp://"
-        return f"{wiring}. A Modbus TCP gateway needs tcp://"
+            return check, ". A gateway that only passes bytes on needs rtu+tcp://"
+        return check, ". A Modbus TCP gateway needs tcp://"

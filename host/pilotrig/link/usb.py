@@ -7,7 +7,7 @@ import time
 import serial
 from serial.tools import list_ports
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from rigfw.base.byteops_python import crc16
 from rigfw.modbus import registers
 
@@ -45,12 +45,15 @@ def find_board() -> str:
     """The port of the only board."""
     ports = board_ports()
     if len(ports) > 1:
-        raise BadInput(f"several boards are plugged in: {', '.join(ports)}. Choose with --port.")
+        listed = ", ".join(ports)
+        raise BadInput(f"several boards are plugged in: {listed}. Choose with ", Option("port"))
     if not ports:
         others = ", ".join(port.device for port in list_ports.comports() if port.vid)
         raise Failure(
             "no MicroPython board is plugged in. Check that the USB cable carries data, "
-            "or name the port with --port" + (f" (other USB ports: {others})." if others else ".")
+            "or name the port with ",
+            Option("port"),
+            (f" (other USB ports: {others})." if others else "."),
         )
     return ports[0]
 

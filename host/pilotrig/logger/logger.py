@@ -38,6 +38,7 @@ class Options:
     set_clock: bool = False  # the user vouches for this computer's clock
     unmetered: bool = False  # read the whole status at every visit, also over a network
     hang_up: bool = False  # close a connection after every visit
+    spell_option: Callable[[str], str] = "`{}`".format  # in the errors that it prints and sends
 
 
 DEFAULTS = Options()
@@ -62,7 +63,7 @@ class RigLogger:
         self._say = partial(display.say, address)
         self._complain = partial(display.complain, address)
         self._line = Line(address, port=port)
-        self._hang_up = options.hang_up
+        self._options = options
         self._answered = False  # at the last visit
         self._collector = Collector(
             Client(self._line),
@@ -128,7 +129,9 @@ class RigLogger:
             silence = _outcome(lambda: self._collector.watch(visit))
             failure = silence if silence and not visit.status else failure
         self._answered = bool(visit.status)
-        (self._line.close if self._hang_up else self._line.port.rest)()
+        (self._line.close if self._options.hang_up else self._line.port.rest)()
+        if failure:
+            failure.spell_options(self._options.spell_option)
         for sender in self.senders:
             sender.note(visit, failure)
         return visit, failure

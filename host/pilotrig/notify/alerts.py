@@ -9,7 +9,7 @@ from pathlib import Path
 
 import apprise
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.address import Address
 from pilotrig.link.line import NoAnswer
 from pilotrig.logger.collector import Visit
@@ -30,8 +30,9 @@ class Alerts:
         self.name = f"the alert service {url.partition('://')[0][:20]}://…"
         if "://" not in url or not self._apprise.add(url):
             raise BadInput(
-                "--alert takes an Apprise URL, such as mailto://USER:PASSWORD@example.org or "
-                "ntfy://TOPIC; Apprise cannot use this one"
+                Option("alert"),
+                " takes an Apprise URL, such as mailto://USER:PASSWORD@example.org or "
+                "ntfy://TOPIC; Apprise cannot use this one",
             )
         self._key = (str(address), url)
         self._path = path

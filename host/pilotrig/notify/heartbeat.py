@@ -4,7 +4,7 @@ import time
 import urllib.request
 from urllib.parse import urlsplit
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.line import NoAnswer
 from pilotrig.logger.collector import Visit
 
@@ -24,7 +24,7 @@ class Heartbeat:
         except ValueError:
             sound = False
         if not (sound and parts.hostname and url.isascii() and url.split() == [url]):
-            raise BadInput("--heartbeat takes an http:// or https:// URL, with no user name")
+            raise BadInput(Option("heartbeat"), " takes an http(s):// URL, with no user name")
         self.name = f"the heartbeat service {parts.hostname}"  # the path is its secret
         self._url = url
         self._every_s = every_s

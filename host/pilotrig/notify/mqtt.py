@@ -17,7 +17,7 @@ from urllib.parse import unquote, urlsplit
 from paho.mqtt.client import Client, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.wording import status_data
 from pilotrig.logger.collector import Visit
 from pilotrig.store import deliveries, read
@@ -40,7 +40,8 @@ class Publisher:
             if not self._host or parts.scheme not in PORTS or re.search("[+#?]", parts.path):
                 raise ValueError
         except (ValueError, KeyError):
-            raise BadInput("--mqtt takes mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX]") from None
+            form = "mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX]"
+            raise BadInput(Option("mqtt"), f" takes {form}") from None
         self.name = f"the MQTT broker {self._host}:{self._port}"
         self._prefix = parts.path.strip("/") or "pilotrig"
         self._destination = f"{self._host}:{self._port}/{self._prefix}"

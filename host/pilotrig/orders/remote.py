@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import takewhile
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.client import Client
 from pilotrig.link.line import NoAnswer, Refused
 from pilotrig.orders.amounts import parse_amount
@@ -157,7 +157,8 @@ class Remote:
             return
         raise Failure(
             f"{evidence}, and someone may be working in the tank. The mode stays. "
-            "Make sure that nobody is, and then add --force"
+            "Make sure that nobody is, and then add ",
+            Option("force"),
         )
 
     def _going_back(self) -> Iterator[Record]:
@@ -224,7 +225,7 @@ class Remote:
             return any(map(is_it, self._between(self._info.next_seq, end)))
         except NoAnswer as silence:
             raise NoAnswer(
-                f"the order may or may not have arrived; it is safe to give it again.\n{silence}"
+                "the command may or may not have arrived; it is safe to send it again.\n", silence
             ) from None
 
 

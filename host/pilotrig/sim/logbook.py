@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from pilotrig.analysis.inflow import DAY_S
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.sim.figures import Figures
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import DAY_MS
@@ -31,7 +31,7 @@ class Logbook:
 
     def __init__(self, controller: Controller, plant: Plant) -> None:
         if plant.source.start <= 0:
-            raise BadInput("the inflow starts before 1970, where a rig has no dates; use --from")
+            raise BadInput("a rig has no dates before 1970; cut the inflow with ", Option("first"))
         self._controller, self._plant = controller, plant
         self._clock = Clock(1)
         self._clock.set(plant.source.start)

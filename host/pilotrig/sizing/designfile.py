@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pilotrig.analysis import advice
+from pilotrig.errors import Option
 from pilotrig.overwriting import check_target, write_whole
 from pilotrig.rigfile import rigfile, tomltext
 from pilotrig.sizing.drainage import Drainage, DrainageDesign, rig_values
 
 
 def write_drainage_rig(path: Path, site: Drainage, sized: DrainageDesign) -> rigfile.RigFile:
-    check_target(path, "--write")
+    check_target(path, Option("write"))
     text = rigfile.with_values(rigfile.recipe_text("drainage-mbbr"), _neat(rig_values(site, sized)))
     text = re.sub(r"with [\d.]+ mL of", f"with {sized.acid_ml_100l:.0f} mL of", text)
     return _write(path, text, "this design lies outside what a rig file can state")

@@ -15,7 +15,7 @@ from pilotrig.analysis.stoichiometry import (
     figure,
     saturation_mg_l,
 )
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 
 # The Norwegian guideline (Norsk Vann 256/2020). Rates are in g/m²·d at 10 °C.
 THETA_NITRIFIERS, THETA_HETEROTROPHS = 1.09, 1.07
@@ -67,13 +67,17 @@ def nitrification(
 ) -> NitrificationDesign:
     """One mixed tank, which works at the effluent's concentration."""
     if effluent_mg_l >= ammonium_mg_l:
-        raise BadInput("--effluent-mg-l is not below --ammonium-mg-l, so nothing is to be removed")
+        problem = Option("effluent_mg_l"), " is not below ", Option("ammonium_mg_l")
+        raise BadInput(problem, ", so there is nothing to remove")
     if rate_g_m2_d <= 0:
-        raise BadInput(f"nothing nitrifies at {oxygen_mg_l:g} mg/L of oxygen; raise --oxygen-mg-l")
+        raise BadInput(
+            f"nothing nitrifies at {oxygen_mg_l:g} mg/L of oxygen; raise ", Option("oxygen_mg_l")
+        )
     if oxygen_mg_l > 0.95 * saturation_mg_l(temp_c):
         raise BadInput(
             f"air cannot hold {oxygen_mg_l:g} mg/L of oxygen in water that is saturated at "
-            f"{saturation_mg_l(temp_c):.1f}; lower --oxygen-mg-l"
+            f"{saturation_mg_l(temp_c):.1f}; lower ",
+            Option("oxygen_mg_l"),
         )
     load_kg_d = flow_m3_d * (ammonium_mg_l - effluent_mg_l) / 1000
     area = area_m2(flow_m3_d, ammonium_mg_l - effluent_mg_l, rate_g_m2_d)
@@ -198,13 +202,14 @@ def _nitrogen_balance(plant: Combined) -> tuple[float, float]:
     not_nitrate = plant.effluent_nh4_mg_l + INERT_N_MG_L
     if plant.effluent_n_mg_l <= not_nitrate:
         raise BadInput(
-            f"ammonium and inert nitrogen alone leave {not_nitrate:g} mg/L; "
-            "raise --effluent-n-mg-l, or lower --effluent-nh4-mg-l"
+            f"ammonium and inert nitrogen alone leave {not_nitrate:g} mg/L; ",
+            ("raise ", Option("effluent_n_mg_l"), ", or lower ", Option("effluent_nh4_mg_l")),
         )
     after_growth = plant.total_n_mg_l - N_PER_BOD * plant.bod_mg_l
     if after_growth <= plant.effluent_n_mg_l:
         raise BadInput(
             f"growth alone brings the nitrogen down to {max(0, after_growth):.3g} mg/L, so nothing "
-            "is to be denitrified; check --total-n-mg-l and --effluent-n-mg-l"
+            "is to be denitrified; ",
+            ("check ", Option("total_n_mg_l"), " and ", Option("effluent_n_mg_l")),
         )
     return after_growth - not_nitrate, plant.effluent_n_mg_l - not_nitrate

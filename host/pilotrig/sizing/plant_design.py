@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pilotrig.analysis.stoichiometry import ALKALINITY_RETURNED, ALKALINITY_USED, at_temperature
 from pilotrig.analysis.stoichiometry import COD_PER_NITRATE as OXYGEN_PER_NITRATE
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.sizing.plant_inputs import Plant
 
 SAFETY_FACTOR = 2.5  # on a sludge age, for the peak of the load
@@ -103,12 +103,14 @@ def nitrifying_age_d(plant: Plant) -> float:
     if least_d == float("inf"):
         raise BadInput(
             f"nitrifiers wash out at any sludge age, since {water} they decay faster than they "
-            "grow; raise --oxygen-mg-l or --effluent-nh4-mg-l"
+            "grow; raise ",
+            (Option("oxygen_mg_l"), " or ", Option("effluent_nh4_mg_l")),
         )
     if plant.sludge_age_d is not None and plant.sludge_age_d <= least_d:
         raise BadInput(
             f"nitrifiers wash out at a sludge age of {plant.sludge_age_d:g} d: {water} they need "
-            f"over {least_d:.3g} d. Leave --sludge-age-d out, for {SAFETY_FACTOR * least_d:.3g} d"
+            f"over {least_d:.3g} d. ",
+            ("Leave ", Option("sludge_age_d"), f" out, for {SAFETY_FACTOR * least_d:.3g} d"),
         )
     return plant.sludge_age_d or SAFETY_FACTOR * least_d
 
@@ -133,7 +135,8 @@ def aerated(plant: Plant, tkn_mg_l: float, nitrifies: bool) -> Aerated:
     if solids > plant.mlss_mg_l:
         raise BadInput(
             f"the water alone leaves {solids:,.0f} mg/L of solids in the tank, with no sludge "
-            f"returned, so it cannot hold only {plant.mlss_mg_l:g}; raise --mlss-mg-l"
+            f"returned, so it cannot hold only {plant.mlss_mg_l:g}; raise ",
+            Option("mlss_mg_l"),
         )
     oxygen = eaten - COD_PER_BIOMASS * biomass + OXYGEN_TO_NITRATE * nitrified
     volume_m3 = _volume_m3(plant, solids, age_d)
@@ -144,10 +147,12 @@ def _refuse_thin_sewage(plant: Plant, tkn_mg_l: float, unused_mg_l: float) -> No
     taken = f"the sludge takes {tkn_mg_l - unused_mg_l:.3g} mg/L of nitrogen"
     fed = f"{tkn_mg_l:.3g} reach the tank"
     if unused_mg_l <= 0:
-        raise BadInput(f"{taken}, but only {fed}; check --tkn-mg-l and --degradable-cod-mg-l")
+        options = Option("tkn_mg_l"), " and ", Option("degradable_cod_mg_l")
+        raise BadInput(f"{taken}, but only {fed}; check ", options)
     raise BadInput(
         f"there is nothing to nitrify: {fed}, {taken}, and {plant.effluent_nh4_mg_l:g} may be "
-        f"left. Set --effluent-nh4-mg-l under {unused_mg_l:.3g}"
+        "left. ",
+        ("Set ", Option("effluent_nh4_mg_l"), f" under {unused_mg_l:.3g}"),
     )
 
 
@@ -156,8 +161,9 @@ def _cod_left_mg_l(plant: Plant, age_d: float, decay_per_d: float) -> float:
     held = K_COD_MG_L * (1 + decay_per_d * age_d)
     if held >= surplus * plant.degradable_cod_mg_l:
         raise BadInput(
-            f"the sludge washes out at an age of {age_d:.3g} d and {plant.temp_c:g} °C; raise "
-            "--bod-sludge-age-d or --sludge-age-d, or lower --decay-per-d"
+            f"the sludge washes out at an age of {age_d:.3g} d and {plant.temp_c:g} °C; raise ",
+            (Option("bod_sludge_age_d"), " or ", Option("sludge_age_d")),
+            (", or lower ", Option("decay_per_d")),
         )
     return held / surplus
 
@@ -175,7 +181,8 @@ def return_ratio(plant: Plant) -> float:
     if plant.return_mg_l <= plant.mlss_mg_l:
         raise BadInput(
             f"a return sludge of {plant.return_mg_l:g} mg/L cannot keep {plant.mlss_mg_l:g} mg/L "
-            "in the tank; --return-mg-l must be above --mlss-mg-l"
+            "in the tank; ",
+            (Option("return_mg_l"), " must be above ", Option("mlss_mg_l")),
         )
     return plant.mlss_mg_l / (plant.return_mg_l - plant.mlss_mg_l)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.sizing import plant_costs as costs
 from pilotrig.sizing import plant_design as design
 from pilotrig.sizing.plant_costs import Case, SideCase
@@ -54,7 +54,7 @@ class Study:
 def study(plant: Plant, factors: Factors, route: str) -> Study:
     """Each layout without side-stream treatment and with this route's, and every route alone."""
     if factors.n2o_low_pct > factors.n2o_high_pct:
-        raise BadInput("--n2o-low-pct is above --n2o-high-pct; give both")
+        raise BadInput(Option("n2o_low_pct"), " is above ", Option("n2o_high_pct"), "; give both")
     routes = [costs.UNTREATED, route] if plant.liquor_m3_d else [costs.UNTREATED]
     cases = [case for each in routes for case in costs.cases(plant, factors, each)]
     sides = [costs.side_case(plant, factors, each) for each in design.ROUTES if plant.liquor_m3_d]

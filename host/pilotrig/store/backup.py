@@ -4,9 +4,11 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.store.database import Database, open_unchanged
 from rigfw.journal.records import number_of
+
+OUT = Option("out")
 
 
 class Copied(NamedTuple):
@@ -33,14 +35,14 @@ def back_up(source: Path, target: Path) -> Copied:
 
 def _check_place(source: Path, target: Path) -> None:
     if not target.parent.is_dir():
-        raise BadInput(f"--out: the folder {target.parent} does not exist; make it first")
+        raise BadInput(OUT, f": the folder {target.parent} does not exist; make it first")
     if target.exists() and not target.is_file():
-        raise BadInput(f"{target} is not a file; give --out a name such as {target / 'copy.db'}")
+        raise BadInput(f"{target} is a folder or a device; give ", OUT, " the name of a file")
     if target.exists() and target.samefile(source):
-        raise BadInput(f"--out is the database itself; give the copy another name than {target}")
+        raise BadInput(OUT, f" is the database itself; give the copy another name than {target}")
     # SQLite would apply that log to the copy, and spoil it.
     if Path(f"{target}-wal").exists():
-        raise BadInput(f"{target} is in use, or was not closed properly; give --out another name")
+        raise BadInput(f"{target} is in use, or was not closed properly; choose another ", OUT)
 
 
 def _checked(copy: Database, source: Path) -> Copied:
@@ -67,14 +69,22 @@ def _check_nothing_is_lost(copy: Database, source: Path, target: Path) -> None:
             theirs = _contents(earlier)
     except Failure:
         raise BadInput(
-            f"{target} exists already and is no earlier copy; --out would overwrite it. "
-            "Give another name, or remove it first"
+            f"{target} exists already and is not an earlier copy; ",
+            OUT,
+            " would overwrite it. Give another name, or remove it first",
         ) from None
     ours = _contents(copy)
     if any(count > ours.get(what, 0) for what, count in theirs.items()):
         raise BadInput(
-            f"{target} holds records or imports that {source} lacks, so it was left as "
-            "it is. Check that --db and --out are not swapped, or give --out another name"
+            f"{target} holds records or imports that {source} lacks, so it was left as it is. ",
+            (
+                "Check that ",
+                Option("db"),
+                " and ",
+                OUT,
+                " are not swapped, or choose another ",
+                OUT,
+            ),
         )
 
 

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
 from typing import Any, Self
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.store import schema, views
 from pilotrig.store.quality import quality_of
 
@@ -127,7 +127,7 @@ def _explain(path: Path, error: sqlite3.Error) -> Failure:
 
 
 def _foreign(path: Path) -> BadInput:
-    return BadInput(f"{path} is not a pilotrig database; give another file with --db")
+    return BadInput(f"{path} is not a pilotrig database; give another file with ", Option("db"))
 
 
 def open_database(path: str | Path, create: bool = False, readonly: bool = False) -> Database:
@@ -157,7 +157,11 @@ def open_unchanged(path: Path) -> Iterator[Database]:
 
 def _opened(path: Path, create: bool, readonly: bool) -> Database:
     if path.is_dir():
-        raise BadInput(f"{path} is a folder; give a file with --db, such as {path / 'season.db'}")
+        raise BadInput(
+            f"{path} is a folder; give a file with ",
+            Option("db"),
+            f", such as {path / 'season.db'}",
+        )
     if not path.exists() and not create:
         raise BadInput(f"{path} does not exist. `log`, `import` and `simulate` make a database")
     if not path.parent.is_dir():

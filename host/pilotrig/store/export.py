@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from pilotrig.analysis.inflow import DAY_S
-from pilotrig.errors import BadInput, require_extra
+from pilotrig.errors import BadInput, Option, require_extra
 from pilotrig.overwriting import MAKER, check_target
 from pilotrig.store import measurements, read, rigs
 from pilotrig.store.database import Database
@@ -18,6 +18,7 @@ from rigfw.journal.records import RECORDS
 
 Rows = Iterator[list[Any]]  # the header, then the records; a time is a datetime
 
+OUT = Option("out")
 XLSX_ROWS = 1_048_576
 _RECORD = ["seq", "time", "journal", "boot", "uptime_s", "dated_by"]
 _VIEWS = {
@@ -142,10 +143,10 @@ def _csv_cell(cell: Any) -> Any:
 def write_file(rows: Rows, path: Path, title: str, zone: tzinfo = UTC) -> int:
     """CSV or xlsx, by the file's name. An existing file stays until the new one is whole."""
     if path.suffix.lower() in (".xls", ".ods"):
-        raise BadInput(f"--out: cannot write {path.suffix}; end the name in .csv or .xlsx")
+        raise BadInput(OUT, f": cannot write {path.suffix}; end the name in .csv or .xlsx")
     if not path.parent.is_dir():
-        raise BadInput(f"--out: the folder {path.parent} does not exist; make it first")
-    check_target(path, "--out", "export")
+        raise BadInput(OUT, f": the folder {path.parent} does not exist; make it first")
+    check_target(path, OUT, "export")
     special = path.exists() and not path.is_file()  # a pipe or a device
     partial = path if special else path.with_name(f".{path.name}.part")
     try:

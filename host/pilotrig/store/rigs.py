@@ -6,7 +6,7 @@ from binascii import crc32
 from dataclasses import dataclass
 from typing import Any
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.store.database import Database
 from rigfw.base.text import did_you_mean
 from rigfw.settings import document
@@ -76,7 +76,9 @@ def find_rig(database: Database, name: str | None = None, create: bool = False) 
         raise BadInput(f"{database.path} holds no data yet; `log` or `import` some first")
     listed = ", ".join(rig.name + " (simulated)" * rig.simulated for rig in known.values())
     if name is None:
-        raise BadInput(f"{database.path} holds several rigs; choose with --name: {listed}")
+        raise BadInput(
+            f"{database.path} holds several rigs; choose with ", Option("name"), f": {listed}"
+        )
     hint = did_you_mean(name, known) or "."
     raise BadInput(f"{database.path} has no rig {name}{hint} It holds {listed}")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.store import read
 from pilotrig.store.database import Database
 from pilotrig.store.incoming import DAY_S
@@ -80,6 +80,11 @@ def find_season(database: Database, rig: Rig, name: str) -> NamedSeason:
     if name in known:
         return known[name]
     if not known:
-        raise BadInput(f"{rig.name} has no seasons in its log; choose days with --from and --to")
+        raise BadInput(
+            f"{rig.name} has no seasons in its log; choose days with ",
+            Option("first"),
+            " and ",
+            Option("last"),
+        )
     hint = did_you_mean(name, known) or "."
     raise BadInput(f"{rig.name} has no season {name}{hint} It has {', '.join(known)}")

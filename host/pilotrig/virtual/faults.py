@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from rigfw.base.text import did_you_mean
 
 CONTROLLER_FAULTS = ("controller:power_cut", "controller:crash", "controller:hang", "clock:dead")
@@ -58,7 +58,7 @@ def published(state: Path) -> list[str]:
     try:
         return (state / KNOWN_FILE).read_text(encoding="utf-8").split()
     except OSError:
-        raise BadInput(f"no virtual rig runs in {state}; give its --state folder") from None
+        raise BadInput(f"no virtual rig runs in {state}; check ", Option("state")) from None
 
 
 def send(state: Path, fault: str, cure: bool) -> None:

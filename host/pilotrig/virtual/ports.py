@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 
 
 class MemoryPort:
@@ -36,7 +36,7 @@ class Pty:
 
     def __init__(self, link: Path) -> None:
         if sys.platform == "win32":
-            raise BadInput("Windows has no pseudo-terminals: use --tcp HOST:PORT instead")
+            raise BadInput("Windows has no pseudo-terminals: use ", Option("tcp"), " instead")
         import tty
 
         if link.exists() and not link.is_symlink():

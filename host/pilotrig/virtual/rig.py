@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pilotrig.analysis.inflow import Inflow
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import reference_season
@@ -164,8 +164,9 @@ class VirtualRig(VirtualBoard):
             self.clock_at_zero = max(kept["clock"] or 0, int(time.time()))
         except (ValueError, LookupError, TypeError):
             raise BadInput(
-                f"{path} is damaged, or belongs to another kind of rig. Use another --state "
-                "folder, or delete that file to start the plant afresh; the rig's flash stays"
+                f"{path} is damaged, or belongs to another kind of rig. Delete that file to start "
+                "the plant afresh (the rig's flash stays), or use another ",
+                Option("state"),
             ) from None
 
 
@@ -192,5 +193,7 @@ def _lock(state: Path) -> sqlite3.Connection:
     try:
         lock.execute("BEGIN EXCLUSIVE")
     except sqlite3.OperationalError:
-        raise Failure(f"a virtual rig runs in {state} already; use another --state") from None
+        raise Failure(
+            f"a virtual rig runs in {state} already; use another ", Option("state")
+        ) from None
     return lock

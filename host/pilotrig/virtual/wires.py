@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from pilotrig.errors import Failure
+from pilotrig.errors import Failure, Option
 from pilotrig.virtual.ports import MemoryPort, Pty
 from rigfw.base.byteops_python import crc16
 
@@ -59,7 +59,9 @@ class Wires:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             server = self._open.enter_context(socket.create_server((host, port), family=family))
         except OSError as error:
-            raise Failure(f"cannot listen on {host}:{port}: {error}. Try another --tcp") from None
+            raise Failure(
+                f"cannot listen on {host}:{port}: {error}. Try another ", Option("tcp")
+            ) from None
         self._watch(server, partial(self._accept, server))
         return int(server.getsockname()[1])
 

@@ -1,12 +1,13 @@
 """Collecting the journal for a visit, without the logger's running commentary."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from pilotrig.errors import Failure
 from pilotrig.link.address import Address
 from pilotrig.logger.display import Terminal
-from pilotrig.logger.logger import Options, RigLogger
+from pilotrig.logger.logger import DEFAULTS, Options, RigLogger
 
 
 class Collected(NamedTuple):
@@ -37,8 +38,14 @@ class _Display(Terminal):
         del self.said[said:]  # that it is catching up is no news afterwards
 
 
-def collect(address: Address, path: Path, set_clock: bool, with_bar: bool) -> Collected:
-    options = Options(set_clock=set_clock, unmetered=True)
+def collect(
+    address: Address,
+    path: Path,
+    set_clock: bool,
+    with_bar: bool,
+    spell_option: Callable[[str], str] = DEFAULTS.spell_option,
+) -> Collected:
+    options = Options(set_clock=set_clock, unmetered=True, spell_option=spell_option)
     with _Display(with_bar) as display:
         logger = RigLogger(address, frozenset(), path, display, (), options=options)
         last = logger.catch_up()

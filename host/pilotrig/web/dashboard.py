@@ -17,7 +17,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from pilotrig.errors import BadInput, Failure
+from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.store.database import Database, open_database
 from pilotrig.store.rigs import Rig, rigs
 from pilotrig.web.drawing import drawing
@@ -134,7 +134,8 @@ def serve(path: Path, host: str, port: int, announce: Callable[[str], None]) -> 
     except (OSError, TypeError) as error:  # TypeError: a name that cannot be encoded
         reason = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise BadInput(
-            f"cannot listen on {host}, port {port}: {reason}. Choose another --port or --host"
+            f"cannot listen on {host}, port {port}: {reason}. Choose another ",
+            (Option("port"), " or ", Option("host")),
         ) from None
     address, port = listener.getsockname()[:2]
     loopback = _is_loopback(address)

@@ -7,7 +7,7 @@ from pilotrig.analysis.history import Change, History, Sampling, Series, moment
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.analysis.sludge import is_total_p
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.rigfile import rigfile
 from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
@@ -23,7 +23,7 @@ def settings_for(rig: Rig, rig_file: Path | None) -> Settings:
         return logged
     given: Settings = rigfile.load(rig_file).settings
     if logged and "site" not in given:
-        raise BadInput(f"{rig_file} has no [site] section; add one, or leave out --rig-file")
+        raise BadInput(f"{rig_file} has no [site] section; add one, or omit ", Option("rig_file"))
     return logged | {"site": given["site"]} if logged else given
 
 

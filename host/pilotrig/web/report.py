@@ -16,7 +16,7 @@ from pilotrig.analysis.rates import LIMITING_MG_L
 from pilotrig.analysis.season import Season, summarise
 from pilotrig.analysis.site import site_of
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.plural import counted
 from pilotrig.web import words
 from pilotrig.web.plots import Mark
@@ -140,11 +140,12 @@ def make_report(history: History) -> Report:
         if bad := history.bad_values.total():
             raise BadInput(
                 f"{history.rig} has nothing to report on but {counted(bad, 'impossible value')}. "
-                "Check the file's units, and import it again with --replace"
+                "Check the file's units, and import it again with `import --replace`"
             )
         raise BadInput(
             f"there are no samples or results of {history.rig} to report on. "
-            "`log` or `import` some, or check --from and --to"
+            "`log` or `import` some, or check ",
+            (Option("first"), " and ", Option("last")),
         )
     water = Water(history)
     season = summarise(water)

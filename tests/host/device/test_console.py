@@ -39,7 +39,7 @@ def test_no_board_or_two_boards_say_what_to_do(monkeypatch):
     with pytest.raises(Failure, match=r"carries data.*COM3"):
         usb.find_board()
     plug_in(monkeypatch, COM7=PICO, COM8=PICO)
-    with pytest.raises(BadInput, match=r"COM7, COM8.*--port"):
+    with pytest.raises(BadInput, match=r"COM7, COM8.*`port`"):
         usb.find_board()
 
 

@@ -67,7 +67,7 @@ def test_settings_of_a_later_release_are_not_thrown_away(pico, install):
     save = "import rigpack; from rigfw.base import mirrored; from rigfw.hardware import flash\n"
     save += "mirrored.MirroredFile(flash.FolderFlash('.'), 'settings').save(b'format=2\\n')"
     pico.power_on({JUMPER: 0}).in_maintenance(save)
-    with pytest.raises(BadInput, match="--replace-settings"):
+    with pytest.raises(BadInput, match="`replace_settings`"):
         install(pico.power_on(RUNNING))
     assert "Installed the settings" in install(pico, replace_settings=True)
 
@@ -119,7 +119,7 @@ def test_an_upgrade_is_judged_by_the_settings_that_the_rig_keeps(pico, install):
     with pico.power_on(RUNNING, chip="RP2350").rig() as rig:
         assert (rig.board().chip, rig.board().files_kb) == (2350, 1408)
         rig.push(rigfile.loads(recipe(board__model="rp2350-eth-8di-8ro")).settings)
-    with pytest.raises(Failure, match=r"has an RP2040(.|\n)*own settings.*--replace-settings"):
+    with pytest.raises(Failure, match=r"has an RP2040(.|\n)*own settings.*`replace_settings`"):
         install(pico.power_on())
     assert "runs on" in install(pico.power_on(RUNNING), replace_settings=True)
 

@@ -184,7 +184,7 @@ def test_an_adapter_that_is_plugged_in_again_is_found_again(tmp_path, rig):
 def test_the_wrong_unit_names_what_to_check(tmp_path, rig, impatient):
     with Bus(rig).on_pty(tmp_path / "bus") as url, pytest.raises(NoAnswer) as error:
         connect(url, unit=9).info()
-    assert "--unit (9), --baud (19200) and --parity (even)" in str(error.value)
+    assert "`unit` (9), `baud` (19200) and `parity` (even)" in str(error.value)
 
 
 def test_a_gateway_that_is_down_and_a_file_that_is_no_port_are_explained(tmp_path, impatient):

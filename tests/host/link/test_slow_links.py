@@ -143,7 +143,7 @@ def test_a_dead_rig_costs_its_neighbour_little_once_the_link_is_known_to_be_up(r
     for _ in range(3):
         began = link.now
         alive.info()
-        with pytest.raises(NoAnswer, match=r"--unit \(2\)"):
+        with pytest.raises(NoAnswer, match=r"`unit` \(2\)"):
             dead.info()
     assert link.now - began < 2
 

@@ -127,7 +127,7 @@ def test_the_heartbeat_is_called_once_in_its_period(tmp_path):
 
 @pytest.mark.parametrize("url", ["example.org/ping", "file:///ping", "http://", "http://a:b/"])
 def test_a_wrong_heartbeat_url_is_bad_input(url):
-    with pytest.raises(BadInput, match="--heartbeat takes"):
+    with pytest.raises(BadInput, match="`heartbeat` takes"):
         Heartbeat(url, 300)
 
 

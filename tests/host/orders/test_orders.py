@@ -116,7 +116,7 @@ def test_the_same_order_an_hour_later_or_after_another_is_a_new_one(rig):
 def test_a_mode_that_was_set_at_the_console_ends_only_by_force(rig, at_console, wanted):
     rig.type(f"mode {at_console}\r")
     add_notes(rig, 130)
-    with pytest.raises(Failure, match=r"set at the rig itself.*working in the tank.*--force"):
+    with pytest.raises(Failure, match=r"set at the rig itself.*working in the tank.*`force`"):
         afar(rig).set_mode(wanted)
     assert Bus(rig).client().status()["mode"] == at_console
     afar(rig).set_mode(wanted, force=True)

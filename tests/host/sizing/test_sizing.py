@@ -210,7 +210,7 @@ def test_snowmelt_moves_the_work_to_the_last_stage():
 def test_a_clean_effluent_and_ethanol_change_the_rates():
     assert town(ethanol=True).post_m3 == approx(town().post_m3 / 1.8)
     assert town(effluent_nh4_mg_l=1).nitrification_m3 == approx(31.5 / 0.325 * 4)
-    with pytest.raises(BadInput, match="raise --effluent-n-mg-l"):
+    with pytest.raises(BadInput, match="raise `effluent_n_mg_l`"):
         town(effluent_n_mg_l=3)
 
 

@@ -128,7 +128,7 @@ def test_a_missing_database_is_not_made_by_reading_it(tmp_path):
 
 def test_with_several_rigs_one_must_be_named(db):
     rigs.add_rig(db, "south")
-    with pytest.raises(BadInput, match="--name: north, south"):
+    with pytest.raises(BadInput, match="`name`: north, south"):
         rigs.find_rig(db)
     with pytest.raises(BadInput, match="Did you mean south"):
         rigs.find_rig(db, "suoth")

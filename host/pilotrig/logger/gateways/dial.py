@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from pilotrig.errors import Option
 from pilotrig.logger.gateways.setup import host_and_port, parse_secret
 
 REDIAL_S = 1
@@ -20,8 +21,10 @@ class Dialler:
 
     def __init__(self, place: str, secret: str, say: Callable[[str], None]) -> None:
         self._tls = ssl.create_default_context() if place.startswith("tls://") else None
-        self._place = host_and_port(place.removeprefix("tls://").removeprefix("tcp://"), "--dial")
-        self._secret = parse_secret(secret, "--secret")
+        self._place = host_and_port(
+            place.removeprefix("tls://").removeprefix("tcp://"), Option("dial")
+        )
+        self._secret = parse_secret(secret, Option("secret"))
         self._say = say
         self._said = ""
 

@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from pilotrig.errors import Failure
+from pilotrig.errors import Failure, Option
 
 PATIENCE_S = 20  # for the secret, and for TLS before it
 MOST_BYTES = 128  # in which the secret must come
@@ -50,7 +50,7 @@ class Listener:
             self._server = socket.create_server(place, family=family, backlog=2 * MOST_WAITING)
         except (OSError, UnicodeError, TypeError) as error:
             raise Failure(
-                f"cannot listen on {host}:{port}: {error}. Try another --listen"
+                f"cannot listen on {host}:{port}: {error}. Try another ", Option("listen")
             ) from None
         self._server.setblocking(False)
         self.port: int = self._server.getsockname()[1]

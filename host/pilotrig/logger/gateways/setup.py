@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pilotrig.errors import BadInput
+from pilotrig.errors import BadInput, Option
 from pilotrig.link.address import GATEWAY_NAME
 
+GATEWAY = Option("gateway")
 SHORTEST_SECRET = 12
 LONGEST_SECRET = 40  # what a gateway's registration packet holds
 
@@ -23,44 +24,44 @@ class Known:
 def parse_gateways(entries: Sequence[str], converting: Sequence[str] = ()) -> list[Known]:
     """From NAME=SECRET. No message repeats a secret."""
     if not entries:
-        raise BadInput("--listen needs a --gateway NAME=SECRET for each gateway that may call")
+        raise BadInput(Option("listen"), " needs a ", GATEWAY, " NAME=SECRET for each gateway")
     known: list[Known] = []
     for entry in entries:
         name, equals, secret = entry.partition("=")
         if not equals or not re.fullmatch(GATEWAY_NAME, name):
-            raise BadInput("--gateway takes NAME=SECRET, with a name of a-z, 0-9, - and _")
+            raise BadInput(GATEWAY, " takes NAME=SECRET, with a name of a-z, 0-9, - and _")
         new = Known(name, parse_secret(secret, f"the secret of {name}"), name in converting)
         for old in known:
             if old.name == name:
-                raise BadInput(f"--gateway names {name} twice")
+                raise BadInput(GATEWAY, f" names {name} twice")
             if old.secret in new.secret or new.secret in old.secret:
                 raise BadInput(f"the secrets of {old.name} and {name} are too alike; change one")
         known.append(new)
     if unknown := set(converting) - {gateway.name for gateway in known}:
-        raise BadInput(f"--modbus-tcp names {min(unknown)}, but no --gateway does")
+        raise BadInput(Option("modbus_tcp"), f" names {min(unknown)}, but no ", GATEWAY, " does")
     return known
 
 
-def parse_secret(secret: str, what: str) -> bytes:
+def parse_secret(secret: str, what: str | Option) -> bytes:
     if not re.fullmatch(f"[!-~]{{{SHORTEST_SECRET},{LONGEST_SECRET}}}", secret):
         raise BadInput(
-            f"{what} must have {SHORTEST_SECRET} to {LONGEST_SECRET} ASCII characters, "
-            "and no spaces"
+            what,
+            f" must have {SHORTEST_SECRET} to {LONGEST_SECRET} ASCII characters, and no spaces",
         )
     return secret.encode()
 
 
-def host_and_port(text: str, flag: str) -> tuple[str, int]:
+def host_and_port(text: str, flag: str | Option) -> tuple[str, int]:
     host, _, port = text.rpartition(":")
     if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
-        raise BadInput(f"{flag} takes HOST:PORT, such as 127.0.0.1:5020, not {text!r}")
+        raise BadInput(flag, f" takes HOST:PORT, such as 127.0.0.1:5020, not {text!r}")
     return host.strip("[]"), int(port)
 
 
 def server_tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
     if certificate is None:
         if key:
-            raise BadInput("--tls-key needs --tls-cert")
+            raise BadInput(Option("tls_key"), " needs ", Option("tls_cert"))
         return None
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
@@ -68,7 +69,8 @@ def server_tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | N
         context.load_cert_chain(certificate, key, password="")
     except OSError as error:
         raise BadInput(
-            f"cannot use {certificate} for TLS ({error.strerror}). --tls-cert and --tls-key take "
-            "PEM files that belong together, and the key must have no password"
+            f"cannot use {certificate} for TLS ({error.strerror}). ",
+            (Option("tls_cert"), " and ", Option("tls_key")),
+            " take PEM files that belong together, and the key must have no password",
         ) from None
     return context

@@ -122,7 +122,7 @@ def test_a_gateway_that_calls_again_replaces_its_own_dead_call(rig):
 
 def test_a_silent_rig_does_not_end_its_gateways_call(rig):
     with listening(True) as logger, calling(logger.port, Bus(rig), converts=True) as call:
-        with pytest.raises(NoAnswer, match=r"--unit \(2\)"):
+        with pytest.raises(NoAnswer, match=r"`unit` \(2\)"):
             logger.client(unit=2).info()
         assert logger.client().info() and call.is_alive()
 
@@ -146,7 +146,7 @@ def test_commands_come_through_only_with_the_key_that_the_logger_left(rig, home)
 @pytest.mark.parametrize(
     "entries, cure",
     [
-        ([], "needs a --gateway"),
+        ([], "needs a `gateway`"),
         ([SECRET], "NAME=SECRET"),
         ([f"../north={SECRET}"], "NAME=SECRET"),
         (["north=horse"], "12 to 40"),
