@@ -4,6 +4,7 @@ MOVED = {
     "analysis.feasibility": "rigfile.feasibility",
     "analysis.feasibility_outputs": "rigfile.feasibility_outputs",
     "analysis.feasibility_sensors": "rigfile.feasibility_sensors",
+    "analysis.history:moment": "time_formats:utc_datetime",
     "analysis.plant_costs": "sizing.plant_costs",
     "analysis.plant_design": "sizing.plant_design",
     "analysis.plant_inputs": "sizing.plant_inputs",
@@ -66,6 +67,7 @@ MOVED = {
     "sim.virtual": "virtual.rig",
     "sim.virtual_faults": "virtual.faults",
     "sim.virtual_wires": "virtual.wires",
+    "sizing.designtext:aligned": "text_table:format_table",
     "tables": "_compat.tables",
     "tables.advising": "store.advising",
     "tables.cells": "_compat.tables.cells",
@@ -93,4 +95,7 @@ MOVED = {
     "web.drawing:Drawing()": "_compat.arguments:drawing_class",
     "web.drawing:Part()": "_compat.arguments:part",
     "web.drawing:drawing()": "_compat.arguments:drawing",
+    "web.words:day": "time_formats:format_day",
+    "web.words:duration": "time_formats:format_duration",
+    "web.words:minute": "time_formats:format_minute",
 }

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from statistics import fmean
 from typing import Any
 
@@ -16,6 +15,7 @@ from pilotrig.analysis.stoichiometry import (
 )
 from pilotrig.analysis.throughput import dose_ml_m3, throughput
 from pilotrig.errors import BadInput
+from pilotrig.time_formats import format_minute
 from rigfw.settings.table import Settings
 
 Lab = Mapping[tuple[str, str], Sequence[tuple[int, float]]]  # (point, parameter) -> (time, value)
@@ -136,7 +136,7 @@ def _new_dose(settings: Settings, nitrate: float, ratio: float) -> str:
 
 
 def _day(time: int) -> str:
-    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M} UTC".removesuffix(" 00:00 UTC")
+    return f"{format_minute(time)} UTC".removesuffix(" 00:00 UTC")
 
 
 def _on_day(results: Sequence[tuple[int, float]], time: int) -> float | None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from pilotrig.analysis.carbon import STARVED_COD_N, short_days
-from pilotrig.analysis.history import ByDay, moment
+from pilotrig.analysis.history import ByDay
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
 from pilotrig.analysis.season import Season
 from pilotrig.analysis.site import number
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE, P_PER_N
+from pilotrig.time_formats import format_day
 
 NITRITE_MG_L = 1.0
 ANAMMOX_NITRITE_MG_L = 50.0  # half of what kills it
@@ -43,7 +44,7 @@ def findings(season: Season, water: Water) -> list[Finding]:
 
 
 def _date(day: int) -> str:
-    return f"{moment(day * DAY_S):%Y-%m-%d}"
+    return format_day(day * DAY_S)
 
 
 def _over(results: ByDay, level: float) -> str:

@@ -6,7 +6,7 @@ Memory grows with the days of a season, not with its samples.
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cached_property
 
 from pilotrig.analysis.inflow import DAY_S
@@ -17,10 +17,6 @@ METER = "metered kWh"  # among the totals; no channel can have this name
 
 Place = tuple[str, str]  # (point, parameter)
 ByDay = dict[int, float]  # keyed by the days since 1970, in UTC
-
-
-def moment(time: float) -> datetime:
-    return datetime.fromtimestamp(round(time), UTC)
 
 
 @dataclass(slots=True)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Series, Silence, moment
+from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Series, Silence
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.site import sensor_places
+from pilotrig.time_formats import utc_datetime
 from rigfw.control.alarm_table import FAULT
 
 Channel = tuple[str, str, int, str]  # name, kind, decimals, unit
@@ -114,7 +115,7 @@ class Logbook:
                 history.ending_days.add(day)
         if silent:
             cause = self._cause or "no samples were recorded"
-            history.silences.append(Silence(moment(start), moment(end), cause))
+            history.silences.append(Silence(utc_datetime(start), utc_datetime(end), cause))
         else:
             history.logged_s += end - start
             faulty = any(history.alarms[key].severity == FAULT for key in self._raised)
@@ -151,7 +152,7 @@ class Logbook:
         rises = (fields["changes"] + bool(fields["active"])) // 2
         if counted and rises:
             entry.raised += rises
-            entry.last_raised = entry.last_raised if time is None else moment(time)
+            entry.last_raised = entry.last_raised if time is None else utc_datetime(time)
         if fields["active"]:
             self._raised.setdefault(key, time)
         else:

@@ -9,10 +9,11 @@ from statistics import fmean
 from pilotrig.analysis import rates, sludge
 from pilotrig.analysis.carbon import Carbon, carbon_use, starved_days
 from pilotrig.analysis.costs import Costs, costs
-from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Silence, moment
+from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Silence
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Removal, Water
 from pilotrig.analysis.site import WASTE, Site, site_of
+from pilotrig.time_formats import format_month, utc_datetime
 
 PARAMETERS = (
     *("flow", "temperature", "ph", "oxygen", "no3_n", "no2_n", "nh4_n", "total_n"),
@@ -151,8 +152,8 @@ def summarise(water: Water) -> Season:
         rig=history.rig,
         simulated=history.simulated,
         process=process,
-        first=None if history.first is None else moment(history.first),
-        last=None if history.last is None else moment(history.last),
+        first=None if history.first is None else utc_datetime(history.first),
+        last=None if history.last is None else utc_datetime(history.last),
         days=days,
         treated_m3=_thousands(history.total("treated_l"))
         if water.metered or not water.volume_m3
@@ -262,7 +263,7 @@ def _months(water: Water, target: str, process: str) -> Iterator[Month]:
     nitrate = water.removed_kg("no3_n") if process == "denitrification" else {}
     fed, left = water.load_kg("influent", target), water.load_kg("effluent", target)
     temp_c, carbon_ml = water.temperature_c(), water.history.totals.get("carbon_ml")
-    for month, group in groupby(sorted(water.volume_m3), lambda d: f"{moment(d * DAY_S):%Y-%m}"):
+    for month, group in groupby(sorted(water.volume_m3), lambda d: format_month(d * DAY_S)):
         days = list(group)
         if water.metered and water.history.spanned_s.keys().isdisjoint(days):
             continue  # it was parked

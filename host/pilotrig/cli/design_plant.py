@@ -99,8 +99,9 @@ def plant(
     The method and the defaults are those of a published cost study of side-stream anammox.
     """
     from pilotrig.overwriting import check_page, write_whole
-    from pilotrig.sizing.designtext import aligned, side_by_side
+    from pilotrig.sizing.designtext import side_by_side
     from pilotrig.sizing.plant_study import study
+    from pilotrig.text_table import format_table
 
     def given(kind: Any) -> dict[str, Any]:
         return {field.name: context.params[field.name] for field in fields(kind)}
@@ -119,7 +120,7 @@ def plant(
     if as_json:
         print(json.dumps(asdict(found)))
         return
-    tables = (aligned(side_by_side(rows)) for rows in found.tables)
+    tables = (format_table(side_by_side(rows)) for rows in found.tables)
     print(found.lead, *tables, "\n".join(f"note: {note}" for note in found.notes), sep="\n\n")
     if as_published:
         print("\nThe study's errors:", *found.study_errors, sep="\n- ")

@@ -45,9 +45,9 @@ def fit(
     from pilotrig.importing.zones import day_range
     from pilotrig.overwriting import check_target, write_whole
     from pilotrig.rigfile import rigfile, tomltext
-    from pilotrig.sizing.designtext import aligned
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
+    from pilotrig.text_table import format_table
 
     described, text = rigfile.load(file), tomltext.read(file)
     fitted_file.check_target(out, file, text)
@@ -64,7 +64,7 @@ def fit(
     if as_json:
         print(json.dumps(found.figures() | {"out": str(out), "plot": str(plot)}, indent=2))
         return
-    tables = map(aligned, (wording.constants_rows(found), wording.errors_rows(found)))
+    tables = map(format_table, (wording.constants_rows(found), wording.errors_rows(found)))
     notes = [*found.untold.values(), *found.notes]
     print(wording.fit_lead(found), *tables, *notes, f"Wrote {out} and {plot}", sep="\n\n")
 
@@ -94,7 +94,7 @@ def frontier(
     from pilotrig.fitting.variants import with_fit_of
     from pilotrig.overwriting import check_page, write_whole
     from pilotrig.rigfile import rigfile
-    from pilotrig.sizing.designtext import aligned
+    from pilotrig.text_table import format_table
 
     check_days(days)
     if out:
@@ -108,7 +108,7 @@ def frontier(
     inflow = inflow_from(inflow_file, reading)
     with progress("Simulating") as advance:
         found = work.frontier(described, inflow, days, advance)
-    table = aligned(wording.frontier_rows(found))
+    table = format_table(wording.frontier_rows(found))
     parts = wording.frontier_lead(found), table, wording.bounds(found)
     print(json.dumps(asdict(found), indent=2) if as_json else "\n\n".join(parts))
     if out:

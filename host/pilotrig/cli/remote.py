@@ -2,7 +2,6 @@
 
 import json
 import sys
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,6 +21,7 @@ from pilotrig.cli.common import (
     warn,
 )
 from pilotrig.errors import BadInput, Failure
+from pilotrig.time_formats import format_minute
 
 if TYPE_CHECKING:
     from pilotrig.link.client import Client
@@ -145,7 +145,7 @@ def _settings_in_database(db: Path, name: str | None) -> "tuple[Settings, str]":
     if not rig.settings:
         raise BadInput(f"{db} has no settings of {rig.name}; only `log` and `visit` keep them")
     if rig.seen:
-        seen = time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(rig.seen))
+        seen = f"{format_minute(rig.seen)} UTC"
         print(f"{rig.name} was last heard on {seen}. What was changed after that is not in {db}.")
     return rig.settings, f"the one in {db}"
 

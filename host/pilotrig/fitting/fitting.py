@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pilotrig.analysis.history import moment
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.errors import BadInput
 from pilotrig.fitting.estimate import CONSTANTS, FLOOR_MG_L, Estimate, Problem
@@ -20,6 +19,7 @@ from pilotrig.sim.layout import Layout
 from pilotrig.store import read
 from pilotrig.store.database import Database
 from pilotrig.store.rigs import Rig
+from pilotrig.time_formats import format_day
 from pilotrig.web.reading import read_history
 
 LEAST_WEEKS = 4
@@ -60,7 +60,7 @@ class Fit:
 
     @property
     def period(self) -> tuple[str, str]:
-        first, last = (f"{moment(self.days[end] * DAY_S):%Y-%m-%d}" for end in (0, -1))
+        first, last = (format_day(self.days[end] * DAY_S) for end in (0, -1))
         return first, last
 
     def figures(self) -> dict[str, Any]:
@@ -196,7 +196,7 @@ def _strays(comparisons: list[Comparison], days: range) -> list[str]:
             less, more = sorted((seen + floor, modelled + floor))
             if more > STRAY_FACTOR * less and series.parameter != "no2_n":
                 strays.append(
-                    f"On {moment(day * DAY_S):%Y-%m-%d}, {WORDS[series.parameter]} at "
+                    f"On {format_day(day * DAY_S)}, {WORDS[series.parameter]} at "
                     f"`{series.point}` was {seen:.3g} mg/L, and the model has {modelled:.3g}. "
                     "It pulls the fit: check that result, and the influent's."
                 )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from pilotrig.fitting.frontier import Frontier, Point
-from pilotrig.sizing.designtext import Rows
+from pilotrig.text_table import Rows
 
 if TYPE_CHECKING:  # it needs SciPy, which the frontier does not
     from pilotrig.fitting.fitting import Fit

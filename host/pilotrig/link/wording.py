@@ -1,12 +1,15 @@
 """A rig's status and its differences from a file, laid out for people and for programs."""
 
 import re
-import time
+import textwrap
 from typing import Any
 
+from pilotrig.text_table import format_table
+from pilotrig.time_formats import format_second
 from rigfw.base.text import duration
 
 FULL_LEVEL = 1000
+MAX_COLUMN_WIDTH = 32
 
 
 def status_data(status: dict[str, Any]) -> dict[str, Any]:
@@ -23,9 +26,7 @@ def _number_or_word(text: str | None) -> float | str | None:
 
 
 def status_text(status: dict[str, Any]) -> str:
-    clock = "not set"
-    if status["time"]:
-        clock = time.strftime("%Y-%m-%d %H:%M:%S UTC", time.gmtime(status["time"]))
+    clock = f"{format_second(status['time'])} UTC" if status["time"] else "not set"
     name = (status["name"] or "A rig with no settings") + " (virtual)" * bool(status.get("virtual"))
     mode = "SAFE MODE" if status["safe_mode"] else status["mode"]
     tables: dict[str, list[tuple[str, ...]]] = {
@@ -49,7 +50,7 @@ def status_text(status: dict[str, Any]) -> str:
     ]
     for title, rows in tables.items():
         if rows:
-            lines += ["", title, *("  " + line for line in _aligned(rows))]
+            lines += ["", title, textwrap.indent(format_table(rows, "<", MAX_COLUMN_WIDTH), "  ")]
     return "\n".join(lines)
 
 
@@ -57,7 +58,7 @@ def changes_text(
     changes: list[tuple[str, str, str]], was: str = "On the rig", becomes: str = "In the file"
 ) -> str:
     rows = [(key, old or "(none)", "->", new or "(none)") for key, old, new in changes]
-    return "\n".join(_aligned([("Setting", was, "", becomes), *rows]))
+    return format_table([("Setting", was, "", becomes), *rows], "<", MAX_COLUMN_WIDTH)
 
 
 def _alarm_row(alarm: dict[str, Any]) -> tuple[str, ...]:
@@ -68,8 +69,3 @@ def _alarm_row(alarm: dict[str, Any]) -> tuple[str, ...]:
 
 def _level(level: int) -> str:
     return "off" if not level else "ON" if level == FULL_LEVEL else f"{level / 10:g} %"
-
-
-def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
-    widths = [min(32, max(map(len, column))) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -7,6 +7,7 @@ import time
 from typing import TYPE_CHECKING, Self, TextIO
 
 from pilotrig.link.address import Address
+from pilotrig.time_formats import format_log_stamp
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -36,7 +37,7 @@ class Terminal:
 
     def _print(self, text: str, stream: TextIO) -> None:
         with self._lock, contextlib.suppress(OSError):  # its own output may be on the full disk
-            stream.write(f"{time.strftime('%Y-%m-%dT%H:%M:%SZ', time.gmtime())} {text}\n")
+            stream.write(f"{format_log_stamp(time.time())} {text}\n")
             stream.flush()
 
     def progress(self, address: Address, done: int, left: int) -> None:

@@ -13,6 +13,7 @@ from pilotrig.link.client import Client
 from pilotrig.link.line import NoAnswer
 from pilotrig.store.dating import WRONG_BY_S
 from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME
+from pilotrig.time_formats import format_minute
 from rigfw.base.text import duration
 from rigfw.journal.records import Record
 
@@ -66,7 +67,7 @@ class ClockSetter:
             return self._set(off)
         self._tell(
             ahead_s,
-            f"its clock is {off}, which reads {time.strftime('%Y-%m-%d %H:%M UTC', time.gmtime())}."
+            f"its clock is {off}, which reads {format_minute(now)} UTC."
             f" Nothing shows that the rig is the one that is wrong, so its clock stays. {CURE}",
         )
         return False

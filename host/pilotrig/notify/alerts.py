@@ -17,6 +17,7 @@ from pilotrig.notify import news
 from pilotrig.store import deliveries, rigs
 from pilotrig.store.database import open_database
 from pilotrig.store.read import alarm_words
+from pilotrig.time_formats import format_minute
 
 SILENT = "silent"
 NOT_LOGGED = "not_logged"
@@ -60,7 +61,7 @@ class Alerts:
                 self._note_alarms(visit, now)
             if isinstance(failure, NoAnswer) and not visit.status:
                 if now - self._answered_at >= self._silent_s:
-                    since = time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(self._answered_at))
+                    since = f"{format_minute(self._answered_at)} UTC"
                     news.observe(
                         self._topics, SILENT, f"No answer since {since}. {failure}", True, now
                     )

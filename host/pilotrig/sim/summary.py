@@ -1,6 +1,7 @@
 """The figures of simulated seasons as a table of text, one column for each."""
 
 from pilotrig.sim.figures import Figures
+from pilotrig.text_table import format_table
 
 # key -> (name, unit, decimals, whether a row of zeros is left out). {} is the currency.
 ROWS = {
@@ -49,11 +50,7 @@ def table(seasons: dict[str, Figures]) -> str:
         if any(values) or not optional:
             cells = [_cell(season, key, decimals) for season in seasons.values()]
             rows.append([name, unit.format(currency), *cells])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(cell.ljust(widths[n]) if n < 2 else cell.rjust(widths[n]) for n, cell in cells)
-        for cells in map(enumerate, rows)
-    ]
+    lines = [format_table(rows, "<<>")]
     if any("ranges" in season for season in seasons.values()):
         lines.append("In brackets: the least and the most, over the fitted constants' ranges.")
     for label, season in seasons.items():

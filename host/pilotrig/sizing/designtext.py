@@ -1,11 +1,11 @@
 """A design's figures, laid out for people and for programs."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
-Rows = list[list[str]]  # the first is the heading
+from pilotrig.text_table import Rows, format_table
 
 
 def rendered(result: Any, as_json: bool, notes: Sequence[str] = (), **tables: list[Any]) -> str:
@@ -15,25 +15,13 @@ def rendered(result: Any, as_json: bool, notes: Sequence[str] = (), **tables: li
         return json.dumps({**(asdict(result) if result else {}), **rows, "notes": list(notes)})
     parts = [_figures(result)] if result else []
     parts += [_table(table) for table in tables.values()]
-    parts += [iter([f"note: {note}" for note in notes])] if notes else []
-    return "\n\n".join("\n".join(lines) for lines in parts)
+    parts += ["\n".join(f"note: {note}" for note in notes)] if notes else []
+    return "\n\n".join(parts)
 
 
 def side_by_side(results: Sequence[Any]) -> Rows:
     """A column for each result, and a row for each of its figures."""
-    return [
-        [", ".join(filter(None, (field.metadata["label"], field.metadata["unit"])))]
-        + [_shown(getattr(result, field.name)) for result in results]
-        for field in fields(results[0])
-    ]
-
-
-def aligned(rows: Rows) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in rows
-    )
+    return [[", ".join(filter(None, row[:2])), *row[2:]] for row in _cells(results)]
 
 
 def _shown(value: float | str | None) -> str:
@@ -42,19 +30,20 @@ def _shown(value: float | str | None) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _figures(result: Any) -> Iterator[str]:
-    width = max(len(field.metadata["label"]) for field in fields(result))
-    for field in fields(result):
-        value = _shown(getattr(result, field.name))
-        yield f"{field.metadata['label']:<{width}} {value:>10} {field.metadata['unit']}"
+def _figures(result: Any) -> str:
+    return format_table(
+        [(label, f"{value:>9} {unit}") for label, unit, value in _cells([result])], "<"
+    )
 
 
-def _table(rows: list[Any]) -> Iterator[str]:
-    columns = [
+def _table(results: list[Any]) -> str:
+    return format_table(list(zip(*_cells(results), strict=True)), ">")
+
+
+def _cells(results: Sequence[Any]) -> Rows:
+    """For each figure: its label, its unit, and its value in each result."""
+    return [
         [field.metadata["label"], field.metadata["unit"]]
-        + [_shown(getattr(row, field.name)) for row in rows]
-        for field in fields(rows[0])
+        + [_shown(getattr(result, field.name)) for result in results]
+        for field in fields(results[0])
     ]
-    widths = [max(map(len, column)) for column in columns]
-    for cells in zip(*columns, strict=True):
-        yield "  ".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))

@@ -1,13 +1,13 @@
 """A rig's seasons, as `season start` and `season end` have marked them in its journals."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 
 from pilotrig.errors import BadInput, Option
 from pilotrig.store import read
 from pilotrig.store.database import Database
 from pilotrig.store.incoming import DAY_S
 from pilotrig.store.rigs import Rig
+from pilotrig.time_formats import utc_datetime
 from rigfw.base.text import did_you_mean
 from rigfw.control.block import PHASES
 from rigfw.control.season import LONGEST_ENDING_MS, PARKED
@@ -65,7 +65,7 @@ def _parked_at(database: Database, rig_id: int, order: read.Entry) -> int | None
 def _with_own_names(found: list[NamedSeason]) -> list[NamedSeason]:
     given, named = {each.name for each in found}, dict[str, NamedSeason]()
     for each in found:
-        year = str(datetime.fromtimestamp(each.start, UTC).year)
+        year = str(utc_datetime(each.start).year)
         wanted = each.name or (f"before {year}" if year in given else year)
         name, number = wanted, 1
         while name in named or (name != wanted and name in given):

@@ -4,11 +4,12 @@ import time
 from dataclasses import dataclass
 from datetime import datetime
 
-from pilotrig.analysis.history import AlarmCount, moment
+from pilotrig.analysis.history import AlarmCount
 from pilotrig.analysis.logbook import PARKED
 from pilotrig.store import visits
 from pilotrig.store.database import Database
 from pilotrig.store.rigs import Rig
+from pilotrig.time_formats import utc_datetime
 from pilotrig.visit import tasks
 from pilotrig.visit.news import Happening, News, read_news
 from pilotrig.visit.upkeep import PumpTime, read_upkeep
@@ -67,10 +68,10 @@ def brief(
         simulated=rig.simulated,
         mode=status["mode"],
         phase=status["phase"],
-        time=moment(status["time"]) if status["time"] else None,
+        time=utc_datetime(status["time"]) if status["time"] else None,
         clock_ahead_s=clock_ahead_s,
         first_visit=since is None,
-        since=None if began is None else moment(began),
+        since=None if began is None else utc_datetime(began),
         treated_m3=_thousands(news.history.total("treated_l")),
         batches=news.batches,
         doses=[_dose(name, news, drums) for name in tasks.dosers(live.settings)],

@@ -4,12 +4,13 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from pilotrig.analysis.history import AlarmCount, History, moment
+from pilotrig.analysis.history import AlarmCount, History
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.store import journals, read
 from pilotrig.store.database import Database
 from pilotrig.store.rigs import Rig
 from pilotrig.store.visits import Bookmark
+from pilotrig.time_formats import utc_datetime
 from pilotrig.web import words
 from rigfw.settings.table import Settings
 
@@ -57,7 +58,7 @@ def read_news(database: Database, rig: Rig, settings: Settings, since: Bookmark 
 
 
 def _take(entry: read.Entry, news: News, logbook: Logbook) -> None:
-    fields, when = entry.fields, None if entry.time is None else moment(entry.time)
+    fields, when = entry.fields, None if entry.time is None else utc_datetime(entry.time)
     if entry.kind == "sample":
         logbook.sample(entry.journal, entry.time, fields, entry.channels)
     elif entry.kind == "alarm":

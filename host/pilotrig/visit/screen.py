@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pilotrig.analysis.site import WASTE
 from pilotrig.logger.hostclock import TOLERANCE_S
 from pilotrig.plural import counted
+from pilotrig.time_formats import format_minute, format_month_day
 from pilotrig.visit.briefing import Briefing, Dose
 from pilotrig.visit.upkeep import PumpTime
-from pilotrig.web.words import figure, minute, printable
+from pilotrig.web.words import figure, printable
 from rigfw.base.text import duration
 
 WIDTH = 79
@@ -52,7 +53,7 @@ def _clock(visit: Briefing) -> str:
         return "Its clock is not set."
     off = f"{duration(abs(ahead_s))} {'ahead of' if ahead_s > 0 else 'behind'}"
     verdict = "like" if abs(ahead_s) <= TOLERANCE_S else off
-    return f"Its clock reads {minute(visit.time)} UTC, {verdict} this computer's."
+    return f"Its clock reads {format_minute(visit.time)} UTC, {verdict} this computer's."
 
 
 def _period(visit: Briefing) -> str:
@@ -98,6 +99,5 @@ def _happenings(visit: Briefing) -> Iterator[str]:
     if (earlier := len(visit.happenings) - MOST_HAPPENINGS) > 0:
         yield counted(earlier, "earlier note or setting", "earlier notes and settings") + ", then:"
     for each in visit.happenings[-MOST_HAPPENINGS:]:
-        when = f"{each.time:%m-%d}" if each.time else "no date"
-        line = f"{when} {each.text}"
+        line = f"{format_month_day(each.time)} {each.text}"
         yield line if len(line) <= WIDTH - LABEL else line[: WIDTH - LABEL - 3] + "..."

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from pilotrig.analysis.history import History, moment
+from pilotrig.analysis.history import History
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.site import WASTE, number, site_of
@@ -16,6 +16,7 @@ from pilotrig.errors import BadInput
 from pilotrig.store import read
 from pilotrig.store.database import Database
 from pilotrig.store.rigs import Rig
+from pilotrig.time_formats import utc_datetime
 from pilotrig.web import words
 from rigfw.settings.table import Settings
 
@@ -54,7 +55,7 @@ class Live:
         self._latest = read.latest_time(database, rig.id)
         self.status = rig.status or (_status_of(self.sample) if self.sample else None)
         heard = rig.seen if rig.status else self._latest
-        self.heard = None if heard is None else moment(heard)
+        self.heard = None if heard is None else utc_datetime(heard)
         self.age_s = None if heard is None else now - heard
         # A time well ahead of this clock is a simulation's, and no more live than an old one.
         self.stale = self.age_s is None or abs(self.age_s) > STALE_S
@@ -127,7 +128,9 @@ class Live:
         start = None if self._latest is None else self._latest - EVENT_DAYS * DAY_S
         entries = read.events(self._database, self.rig.id, start, None, True, _TELLERS)
         return [
-            Event(None if e.time is None else moment(e.time), e.kind, _TELLERS[e.kind](e.fields))
+            Event(
+                None if e.time is None else utc_datetime(e.time), e.kind, _TELLERS[e.kind](e.fields)
+            )
             for e in islice(entries, MOST_EVENTS)
         ]
 

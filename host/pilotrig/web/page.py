@@ -8,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from pilotrig.time_formats import format_day, format_duration, format_minute, format_time_of_day
 from pilotrig.web import words
 from rigfw import __version__
 
@@ -20,7 +21,9 @@ _TEMPLATES = Environment(
     undefined=StrictUndefined,
     lstrip_blocks=True,
 )
-for _name in ("day", "duration", "figure", "level", "minute", "parameter", "point"):
+_TEMPLATES.filters |= {"day": format_day, "minute": format_minute}
+_TEMPLATES.filters |= {"time_of_day": format_time_of_day, "duration": format_duration}
+for _name in ("figure", "level", "parameter", "point"):
     _TEMPLATES.filters[_name] = getattr(words, _name)
 
 

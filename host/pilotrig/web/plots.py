@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from pilotrig.analysis.history import ByDay, Series, moment
+from pilotrig.analysis.history import ByDay, Series
 from pilotrig.analysis.inflow import DAY_S
+from pilotrig.time_formats import format_minute
 
 # Told apart with any kind of colour vision.
 BLUE, ORANGE, GREEN, PINK, SKY, GOLD = COLOURS = (
@@ -33,10 +34,6 @@ class Mark:
 def plain(text: str) -> str:
     """Plotly reads some HTML in its labels, links included."""
     return html.escape(text, quote=False)
-
-
-def _stamp(time: float) -> str:
-    return f"{moment(time):%Y-%m-%d %H:%M}"
 
 
 def _short(value: float | None) -> float | None:
@@ -94,7 +91,7 @@ class Plot:
             if longest_s and broken and time - broken[-1][0] > longest_s:
                 broken.append((time, None))
             broken.append((time, value))
-        self.add(name, (_stamp(t) for t, _ in broken), (v for _, v in broken), colour, style)
+        self.add(name, (format_minute(t) for t, _ in broken), (v for _, v in broken), colour, style)
 
     def level(self, name: str, value: float | None, colour: str = RED) -> None:
         """A line right across the plot, with an entry in the legend."""
@@ -106,14 +103,16 @@ class Plot:
     def span(self, first: float, last: float, marks: Sequence[Mark] = ()) -> None:
         """Give a plot over time the same axis as the others, and the marks along its top."""
         margin = max((last - first) / 80, 600)
-        self.layout["xaxis"] = {"range": [_stamp(first - margin), _stamp(last + margin)]}
+        self.layout["xaxis"] = {
+            "range": [format_minute(first - margin), format_minute(last + margin)]
+        }
         dated = [(mark.time.timestamp(), mark) for mark in marks if mark.time]
         numbers, numbered = [], float("-inf")
         for time, mark in dated:
             room = mark.kind != "lab value" and time - numbered > (last - first) / NUMBERS_ACROSS
             numbers.append(str(mark.number) if room else "")
             if room:
-                numbered, at = time, _stamp(time)
+                numbered, at = time, format_minute(time)
                 line = {"color": GREY, "width": 0.8, "dash": "dot"}
                 self._shape({"yref": "paper", "x0": at, "x1": at, "y0": 0, "y1": 1, "line": line})
         if dated:
@@ -156,7 +155,7 @@ class Plot:
 
 def _mark_trace(dated: list[tuple[float, Mark]], numbers: list[str]) -> dict[str, Any]:
     return {
-        "x": [_stamp(time) for time, _ in dated],
+        "x": [format_minute(time) for time, _ in dated],
         "y": [1] * len(dated),
         "yaxis": "y2",
         "mode": "markers+text",

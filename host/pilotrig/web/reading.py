@@ -3,7 +3,7 @@
 import heapq
 from pathlib import Path
 
-from pilotrig.analysis.history import Change, History, Sampling, Series, moment
+from pilotrig.analysis.history import Change, History, Sampling, Series
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.analysis.sludge import is_total_p
@@ -13,6 +13,7 @@ from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
 from pilotrig.store.quality import CORRECTED, GOOD
 from pilotrig.store.rigs import Rig
+from pilotrig.time_formats import utc_datetime
 from rigfw.settings.table import Settings
 
 
@@ -44,7 +45,7 @@ def read_history(
     _read_journals(database, rig, history, start, end)
     _read_measurements(database, rig, history, start, end)
     history.sampling = [
-        Sampling(None if time is None else moment(time), point, parameter, result, unit)
+        Sampling(None if time is None else utc_datetime(time), point, parameter, result, unit)
         for time, point, parameter, result, unit in measurements.sampling(
             database, rig.id, start, end
         )

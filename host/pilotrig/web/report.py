@@ -10,7 +10,7 @@ from typing import Any
 
 from pilotrig.analysis import caveats
 from pilotrig.analysis.findings import Finding, findings
-from pilotrig.analysis.history import History, Sampling, moment
+from pilotrig.analysis.history import History, Sampling
 from pilotrig.analysis.loads import REACH_D, Water
 from pilotrig.analysis.rates import LIMITING_MG_L
 from pilotrig.analysis.season import Season, summarise
@@ -18,6 +18,7 @@ from pilotrig.analysis.site import site_of
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
 from pilotrig.errors import BadInput, Option
 from pilotrig.plural import counted
+from pilotrig.time_formats import format_day, utc_datetime
 from pilotrig.web import words
 from pilotrig.web.plots import Mark
 from pilotrig.web.side_by_side import rows
@@ -131,7 +132,7 @@ def _sampling_by_day(sampling: list[Sampling]) -> dict[tuple[str, str], list[Sam
     """An autosampler may fill dozens of bottles a day, so each point has one row a day."""
     days = defaultdict(list)
     for each in sampling:
-        days[words.day(each.time), each.point].append(each)
+        days[format_day(each.time), each.point].append(each)
     return days
 
 
@@ -171,6 +172,6 @@ def _marks(history: History) -> list[Mark]:
         found.append((time, "lab value" if routine else "setting", text))
     found.sort(key=lambda mark: (mark[0] is None, mark[0]))
     return [
-        Mark(number, None if time is None else moment(time), kind, text)
+        Mark(number, None if time is None else utc_datetime(time), kind, text)
         for number, (time, kind, text) in enumerate(found, 1)
     ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pilotrig.analysis.loads import Removal
 from pilotrig.analysis.season import Season
+from pilotrig.time_formats import format_day
 from pilotrig.web import words
 
 _UNKNOWN = Removal(None, None, None, None, None, 0, None, None)
@@ -61,8 +62,8 @@ def rows(seasons: Sequence[Season]) -> list[Row]:
     """A figure that none of them has is left out."""
     currency = " or ".join(dict.fromkeys(season.costs.currency for season in seasons))
     found = [
-        Row("First day", "", [words.day(season.first) for season in seasons], []),
-        Row("Last day", "", [words.day(season.last) for season in seasons], []),
+        Row("First day", "", [format_day(season.first) for season in seasons], []),
+        Row("Last day", "", [format_day(season.last) for season in seasons], []),
     ]
     if len({season.target for season in seasons}) > 1:
         found.append(

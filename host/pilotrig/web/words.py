@@ -1,7 +1,6 @@
 """Names, numbers and times as the pages write them."""
 
 import math
-from datetime import datetime
 
 from pilotrig.analysis.site import tank_number
 
@@ -56,21 +55,6 @@ def figure(value: float | None, decimals: int | None = None) -> str:
     if decimals is None:
         decimals = min(3, max(0, 2 - math.floor(math.log10(abs(value))))) if value else 0
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
-
-
-def day(time: datetime | None) -> str:
-    return f"{time:%Y-%m-%d}" if time else "no date"
-
-
-def minute(time: datetime | None) -> str:
-    return f"{time:%Y-%m-%d %H:%M}" if time else "no date"
-
-
-def duration(seconds: float) -> str:
-    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{max(0, seconds):.0f} s"
 
 
 def printable(text: str) -> str:
