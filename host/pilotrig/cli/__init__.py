@@ -25,10 +25,12 @@ from pilotrig.cli import (
 )
 from pilotrig.cli import fitting as calibration
 from pilotrig.cli.common import as_flag
+from pilotrig.cli.help import CommandsByTask
 from pilotrig.errors import Failure
 from rigfw import __version__
 
 app = typer.Typer(
+    cls=CommandsByTask,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

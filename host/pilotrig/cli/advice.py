@@ -26,7 +26,7 @@ def advise(
         float | None, number("With a fitted file: the water, if not as last measured.", 0, 35)
     ] = None,
 ) -> None:
-    """Recommend the nitrate and the COD/N ratio to set, from the latest lab results.
+    """Recommend the nitrate and COD/N ratio to set, from lab results.
 
     On a drainage rig's file that `fit` wrote, the model finds the ratio and the mixing that meet
     the nitrate limit with the least carbon.

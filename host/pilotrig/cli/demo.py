@@ -21,7 +21,7 @@ def demo(
     folder: Annotated[Path, typer.Option("--dir", help="Where its files go.")] = Path("demo"),
     days: Annotated[float, typer.Option(min=0.1, max=60, help="How long to log.")] = 5,
 ) -> None:
-    """Start a virtual rig, push a setting, log some days over Modbus, and report."""
+    """Start a virtual rig, log it for some days, and write a report."""
     import subprocess
 
     from pilotrig.rigfile import rigfile

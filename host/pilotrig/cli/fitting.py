@@ -88,7 +88,10 @@ def frontier(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Nitrogen removed against carbon used: a typed-in ratio, an effluent probe, both probes."""
+    """Compare nitrogen removed with carbon used, for three controls.
+
+    They are a typed-in ratio, an effluent probe, and both probes.
+    """
     from pilotrig.fitting import frontier as work
     from pilotrig.fitting import wording
     from pilotrig.fitting.variants import with_fit_of

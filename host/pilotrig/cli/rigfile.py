@@ -53,7 +53,7 @@ def check(file: File) -> None:
 def wiring(
     file: File, out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")]
 ) -> None:
-    """Write the door card and the lists of terminals and wires, for printing."""
+    """Write the door card and the wiring lists, for printing."""
     from pilotrig.cabinet.circuits import design
     from pilotrig.overwriting import check_page, write_whole
     from pilotrig.rigfile import rigfile

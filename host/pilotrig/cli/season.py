@@ -48,7 +48,7 @@ def simulate(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Run a season through the rig's control code, against the plant model."""
+    """Run a whole season of a rig file against the plant model."""
     from pilotrig.rigfile import rigfile
     from pilotrig.sim.simulate import Simulation
     from pilotrig.sim.summary import table
@@ -81,7 +81,7 @@ def compare(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Run several rig files on the same season, and set them side by side."""
+    """Simulate several rig files on one season, side by side."""
     from pilotrig.fitting.spread import spread
     from pilotrig.fitting.variants import ranges_of, with_fit_of
     from pilotrig.overwriting import check_page, write_whole

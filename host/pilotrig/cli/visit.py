@@ -26,7 +26,7 @@ def visit(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Collect the journal; show what happened since the last visit, and what to do today."""
+    """Collect the journal; show what happened, and what to do today."""
     from pilotrig.link.address import parse_address
     from pilotrig.store import rigs
     from pilotrig.store.database import open_database
