@@ -66,9 +66,12 @@ def unknown_nitrite(season: Season, water: Water) -> str:
 
 def missing(season: Season, water: Water) -> Iterator[str]:
     """Each says what is left out, and what to supply."""
-    history = water.history
-    site = site_of(history.settings)
-    removal = season.removal.get(season.target)
+    for check in (_missing_loads, _missing_results, _missing_rates, _missing_operation):
+        yield from check(season, water)
+
+
+def _missing_loads(season: Season, water: Water) -> Iterator[str]:
+    history, removal = water.history, season.removal.get(season.target)
     if season.bad_values:
         where = ", ".join(f"{n} of {' '.join(p).strip()}" for p, n in history.bad_values.items())
         yield (
@@ -95,15 +98,22 @@ def missing(season: Season, water: Water) -> Iterator[str]:
             f"more than {REACH_D} days from a result."
             + (" So there is no cost per kg; choose a period with --from and --to." * costless)
         )
+
+
+def _missing_results(season: Season, water: Water) -> Iterator[str]:
     if warning := unknown_nitrite(season, water):
         yield warning
-    if any(not point and parameter.endswith("_n") for point, parameter in history.lab):
+    if any(not point and parameter.endswith("_n") for point, parameter in water.history.lab):
         yield "Results with no sampling point enter no load: import them with --point."
     if season.process == "phosphorus" and "total_p" not in season.phosphorus:
         yield (
             "The removal of total phosphorus needs results at the influent and the effluent: "
             "import a column such as Total P (mg/L)."
         )
+
+
+def _missing_rates(season: Season, water: Water) -> Iterator[str]:
+    site = site_of(water.history.settings)
     if not site.carrier_m2 and season.wasted_m3 is None:
         yield "Rates per m² need the carrier area: set site.carrier_m2, or tank1_m2 and so on."
     elif season.rate and not season.rate.fit:
@@ -111,11 +121,15 @@ def missing(season: Season, water: Water) -> Iterator[str]:
             f"A fit of θ needs {FEWEST_DAYS} days with a temperature, {NARROWEST_C:g} °C apart, "
             "that were not limited by substrate, and a rate that rose with warmth."
         )
-    recycled = history.totals.get("recycle_l")
+    recycled = water.history.totals.get("recycle_l")
     if site.carrier_m2 and season.stages and recycled and not site.recycle_from:
         yield "Rates per tank need the tank that the recycle leaves: set site.recycle_from."
     elif any(stage.nh4_n_g_m2_d is None and stage.carrier_m2 for stage in season.stages):
         yield "A tank's rates need results from it and from the one before: tank1, tank2 and so on."
+
+
+def _missing_operation(season: Season, water: Water) -> Iterator[str]:
+    site = site_of(water.history.settings)
     if not site.volume_m3:
         yield "Retention time needs the volume of the tanks: set site.volume_m3."
     if not site.volume_m3 and season.wasted_m3:
