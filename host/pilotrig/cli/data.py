@@ -42,7 +42,8 @@ def import_(
     reading: ReadOptions,
 ) -> None:
     """Take in a lab sheet or another logger's file."""
-    from pilotrig.importing.importer import import_file, summary_lines
+    from pilotrig.importing.importer import import_file
+    from pilotrig.importing.summary import summary_lines
 
     with _progress_bar() as progress:
         done = import_file(file, db, reading, name, dry_run, replace, progress)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-MOST_SHOWN = 12  # runs of lines in one note
+MAX_RUNS_SHOWN = 12  # runs of lines in one note
 NO_VALUES = "cells with no value"
 
 
@@ -13,25 +13,25 @@ class Places:
 
     def __init__(self) -> None:
         self.noun = "line"
-        self._marks = bytearray()
+        self._included = bytearray()
 
     def add(self, place: str) -> None:
         self.noun, _, digits = place.partition(" ")
         number = int(digits)
-        if number >= len(self._marks):
-            self._marks.extend(bytes(number + 1))
-        self._marks[number] = 1
+        if number >= len(self._included):
+            self._included.extend(bytes(number + 1))
+        self._included[number] = 1
 
     def runs(self) -> list[tuple[int, int]]:
-        return [(run.start(), run.end() - 1) for run in re.finditer(b"\1+", self._marks)]
+        return [(run.start(), run.end() - 1) for run in re.finditer(b"\1+", self._included)]
 
     def __len__(self) -> int:
-        return self._marks.count(1)
+        return self._included.count(1)
 
     def __str__(self) -> str:
         runs = self.runs()
-        shown = [f"{a}" if a == b else f"{a}-{b}" for a, b in runs[:MOST_SHOWN]]
-        more = sum(b - a + 1 for a, b in runs[MOST_SHOWN:])
+        shown = [f"{a}" if a == b else f"{a}-{b}" for a, b in runs[:MAX_RUNS_SHOWN]]
+        more = sum(b - a + 1 for a, b in runs[MAX_RUNS_SHOWN:])
         rest = f" and {more} more up to {runs[-1][1]}" if more else ""
         return f"{self.noun}{'s' * (len(self) > 1)} {', '.join(shown)}{rest}"
 
@@ -44,11 +44,13 @@ class LeftOut(NamedTuple):
 
 
 class Account:
+    """The notes of one import, which every stage adds to."""
+
     def __init__(self, notes: list[str] | None = None) -> None:
         self.notes = [] if notes is None else notes
-        self.sheet = ""  # the one in hand
+        self.sheet = ""  # the one being read
         self._mentions: dict[tuple[str, str], Places] = {}
-        self._firsts: dict[tuple[str, str], str] = {}
+        self._examples: dict[tuple[str, str], str] = {}
         self._left_out: dict[tuple[str, str], Places] = {}
 
     def note(self, text: str) -> None:
@@ -56,13 +58,10 @@ class Account:
             self.notes.append(text)
 
     def mention(self, text: str, place: str, example: str = "") -> None:
-        """One note for all the places, which stand in it for {places}.
-
-        If it has {first} instead, that becomes the first example and its place, and then the rest.
-        """
+        """One note for many places: {places} lists them, and {first} begins with an example."""
         key = self.sheet, text
         if key not in self._mentions:
-            self._mentions[key], self._firsts[key] = Places(), f"{example} in {place}"
+            self._mentions[key], self._examples[key] = Places(), f"{example} in {place}"
             if "{first}" in text:
                 return
         self._mentions[key].add(place)
@@ -77,16 +76,16 @@ class Account:
         return [LeftOut(*key, each.noun, each.runs()) for key, each in self._left_out.items()]
 
     def all_notes(self) -> list[str]:
-        return list(dict.fromkeys([*self.notes, *self._with_places()]))
+        return list(dict.fromkeys([*self.notes, *self._notes_with_places()]))
 
-    def _with_places(self) -> Iterator[str]:
+    def _notes_with_places(self) -> Iterator[str]:
         for (sheet, text), places in self._mentions.items():
-            first = self._firsts[sheet, text] + (f", then in {places}" if places else "")
-            told = text.replace("{first}", first).replace("{places}", str(places))
-            yield _of_sheet(sheet) + told
+            first = self._examples[sheet, text] + (f", then in {places}" if places else "")
+            filled_in = text.replace("{first}", first).replace("{places}", str(places))
+            yield _sheet_prefix(sheet) + filled_in
         for (sheet, reason), places in self._left_out.items():
-            yield f"{_of_sheet(sheet)}left out {places}: {reason}"
+            yield f"{_sheet_prefix(sheet)}left out {places}: {reason}"
 
 
-def _of_sheet(sheet: str) -> str:
+def _sheet_prefix(sheet: str) -> str:
     return f"sheet {sheet!r}: " if sheet else ""

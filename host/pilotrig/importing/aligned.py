@@ -11,17 +11,17 @@ from itertools import takewhile
 from pilotrig.errors import BadInput
 from pilotrig.importing.grid import SAVE_AS, Cell, Row, tidy
 
-MOST_HEAD_LINES = 3
+MAX_HEADER_LINES = 3
 
-_DATE = re.compile(r" *\d{1,4}([-./])\w{1,3}\1\d[\d:T]* ")
-_NUMBER = re.compile(r"(?<!\S)[-+<]?\d*[.,]?\d+(?!\S)")
+_DATED_LINE = re.compile(r" *\d{1,4}([-./])\w{1,3}\1\d[\d:T]* ")  # begins as 2024-10-31 does
+_NUMBER = re.compile(r"(?<!\S)[-+<]?\d*[.,]?\d+(?!\S)")  # a whole word
 _WORD = re.compile(r"\S+")
 
 Span = tuple[int, int]
 
 
 def is_aligned(head: list[str]) -> bool:
-    dated = [_NUMBER.subn("", line) for line in head if _DATE.match(line)]
+    dated = [_NUMBER.subn("", line) for line in head if _DATED_LINE.match(line)]
     return 2 * sum(1 for rest, n in dated if n and not re.search("[\t;|,]", rest)) > len(dated)
 
 
@@ -29,7 +29,7 @@ def aligned_rows(head: list[str], text: Iterator[str]) -> Iterator[Row]:
     """`head` has the first lines of `text`, which show where the columns are."""
     names, columns = _columns(head)
     for number, line in enumerate(text, 1):
-        if not _DATE.match(line) and line not in names:
+        if not _DATED_LINE.match(line) and line not in names:
             yield Row(f"line {number}", [tidy(line)])
         elif cells := _cells(line, columns):
             yield Row(f"line {number}", cells)
@@ -45,11 +45,11 @@ def _columns(head: list[str]) -> tuple[list[str], list[Span]]:
 
     Nothing if a word has few values below it: it may be part of the name on either side.
     """
-    above = takewhile(lambda line: not _DATE.match(line), head)
-    names = [line for line in above if re.search(r"\w", line)][-MOST_HEAD_LINES:]
-    samples = list(filter(_DATE.match, head))
+    above = takewhile(lambda line: not _DATED_LINE.match(line), head)
+    names = [line for line in above if re.search(r"\w", line)][-MAX_HEADER_LINES:]
+    samples = list(filter(_DATED_LINE.match, head))
     for first in range(len(names)):  # a title would run across the columns
-        columns = _filled([*names[first:], *samples])
+        columns = _occupied_spans([*names[first:], *samples])
         header, *rows = (_cells(line, columns) for line in (names[first], *samples))
         if not (header and all(header) and all(rows)):
             continue
@@ -58,11 +58,11 @@ def _columns(head: list[str]) -> tuple[list[str], list[Span]]:
     return [], []
 
 
-def _filled(lines: list[str]) -> list[Span]:
+def _occupied_spans(lines: list[str]) -> list[Span]:
     width = max(map(len, lines))
     places = zip(*(line.ljust(width) for line in lines), strict=True)
-    ink = "".join("x" if "".join(each).strip() else " " for each in places)
-    return [found.span() for found in _WORD.finditer(ink)]
+    mask = "".join("x" if "".join(each).strip() else " " for each in places)
+    return [found.span() for found in _WORD.finditer(mask)]
 
 
 def _cells(line: str, columns: list[Span]) -> list[Cell]:

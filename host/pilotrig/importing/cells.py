@@ -10,12 +10,12 @@ from pilotrig.importing.account import NO_VALUES, Account
 from pilotrig.importing.columns import Columns
 from pilotrig.importing.companions import Companions
 from pilotrig.importing.grid import Cell, text_of
-from pilotrig.importing.meanings import is_clear_unit, split_unit
 from pilotrig.importing.numbers import has_number, is_missing
 from pilotrig.importing.samples import Block
+from pilotrig.importing.units import is_clear_unit, split_unit
 from pilotrig.importing.words import known_point
 
-_OF_A_RESULT = ("aside", "limit", "unit", "basis", "status", "qualifier", "kind")
+_RESULT_DETAILS = ("aside", "limit", "unit", "basis", "status", "qualifier", "kind")
 
 
 class Heading(NamedTuple):
@@ -55,7 +55,7 @@ class Cells:
         """A column that only describes others is not, except for its words about a reading."""
         columns = self._columns
         role, used = columns.roles[at], at in self._companions.used
-        if role == "skip" or (self._long and (used or role in _OF_A_RESULT)):
+        if role == "skip" or (self._long and (used or role in _RESULT_DETAILS)):
             return False
         if (used or role == "kind") and columns.table.layout == "samples in columns":
             return False
@@ -80,9 +80,9 @@ class Cells:
         cells += [("",) * len(block.samples)] * (width - len(cells))
         points = [sample.point for sample in block.samples]
         for at in self._columns.values:
-            yield from self._of_value_column(at, block, cells, points)
+            yield from self._long_runs(at, block, cells, points)
         for at in self._wide:
-            column = self._once_a_sample(cells[at], block) if self._long else cells[at]
+            column = self._without_repeats(cells[at], block) if self._long else cells[at]
             names = [self._header(at)] * len(points)
             yield from self._grouped(at, names, points, column, cells)
 
@@ -99,7 +99,7 @@ class Cells:
         headers, signs = self._columns.headers, self._companions.of[at]["qualifier"]
         return headers[signs[0]] if signs and headers[at] == f"column {at + 1}" else headers[at]
 
-    def _once_a_sample(self, cells: Sequence[Cell], block: Block) -> list[Cell]:
+    def _without_repeats(self, cells: Sequence[Cell], block: Block) -> list[Cell]:
         """Each row of a sample repeats its number and its remark."""
         keys = zip(block.times, (sample.point for sample in block.samples), cells, strict=True)
         firsts: dict[tuple[int, str, Cell], int] = {}
@@ -107,7 +107,7 @@ class Cells:
             key[2] if firsts.setdefault(key, row) == row else "" for row, key in enumerate(keys)
         ]
 
-    def _of_value_column(
+    def _long_runs(
         self, at: int, block: Block, cells: list[tuple[Cell, ...]], points: list[str]
     ) -> Iterator[Run]:
         columns = self._columns
@@ -118,21 +118,25 @@ class Cells:
         header = columns.headers[at]
         title, unit = ("", header) if is_clear_unit(header) else split_unit(header)
         wording, flagged_unit = split_unit(columns.wordings[at])
-        point = known_point(wording)
-        if not point and len(columns.values) > 1 and at in columns.flagged:
-            point = known_point(title) or title
-        if point:
-            sites = len(set(points)) > 1
-            points = [f"{each} {point}".strip() if sites else point for each in points]
+        points = self._with_header_point(at, wording, title, points)
         runs = list(self._grouped(at, names, points, cells[at], cells))
         for row in set(range(len(names))).difference(*(run.rows for run in runs)):
-            if names[row]:  # its qualifier may say why, in words that we do not know
+            if names[row]:  # its qualifier may say why, in unknown words
                 self._account.leave_out(NO_VALUES, block.samples[row].place)
         for run in runs:
             heading = run.heading._replace(column=-1)
             if not heading.unit and not split_unit(heading.name)[1]:
                 heading = heading._replace(unit=flagged_unit or unit)
             yield run._replace(heading=heading)
+
+    def _with_header_point(self, at: int, wording: str, title: str, points: list[str]) -> list[str]:
+        """A column of values may be headed by its point, as "Inlet" beside "Outlet"."""
+        point = known_point(wording)
+        if not point and len(self._columns.values) > 1 and at in self._columns.flagged:
+            point = known_point(title) or title
+        if point and len(set(points)) == 1:
+            return [point] * len(points)
+        return [f"{site} {point}".strip() for site in points] if point else points
 
     def _grouped(
         self,
@@ -143,18 +147,17 @@ class Cells:
         cells: list[tuple[Cell, ...]],
     ) -> Iterator[Run]:
         companions, count = self._companions.of[at], len(points)
-        units, bases, limits = (
-            _first_filled([cells[each] for each in companions[kind]], count, default)
-            for kind, default in (
-                ("unit", self._only_text(companions["unit"])),
-                ("basis", self._only_text(companions["basis"])),
-                ("limit", self._columns.table.limits.get(at, "")),
-            )
-        )
+
+        def beside(kind: str, default: Cell) -> Sequence[Cell]:
+            return _first_filled([cells[each] for each in companions[kind]], count, default)
+
+        units = beside("unit", self._only_text(companions["unit"]))
+        bases = beside("basis", self._only_text(companions["basis"]))
+        limits = beside("limit", self._columns.table.limits.get(at, ""))
         mark = _first_filled(self._companions.marks(at, cells), count, "")
         groups: dict[tuple[Cell, ...], list[int]] = defaultdict(list)
         keys = names, units, bases, points
-        if "" not in column and all(each.count(each[0]) == count for each in keys):
+        if "" not in column and all(each.count(each[0]) == count for each in keys):  # a full log
             groups[tuple(each[0] for each in keys)] = list(range(count))
         else:
             for row, key in enumerate(zip(*keys, strict=True)):
@@ -162,7 +165,7 @@ class Cells:
                     groups[key].append(row)
         for (name, unit, basis, point), rows in groups.items():
             heading = Heading(text_of(name), text_of(unit), text_of(basis), at)
-            picked = (_picked(each, rows) for each in (column, mark, limits))
+            picked = (_select(each, rows) for each in (column, mark, limits))
             yield Run(heading, text_of(point), rows, *picked)  # type: ignore[arg-type]
 
     def _only_text(self, found: list[int]) -> str:
@@ -177,11 +180,8 @@ class Cells:
 
     def lacks_unit(self, heading: Heading) -> bool:
         """Whether a value has no unit, in a column whose other values have various ones."""
-        return (
-            heading.column >= 0
-            and not heading.unit
-            and bool(self._companions.of[heading.column]["unit"])
-        )
+        at = heading.column
+        return at >= 0 and not heading.unit and bool(self._companions.of[at]["unit"])
 
 
 def _first_filled(columns: Sequence[Sequence[Cell]], count: int, default: Cell) -> Sequence[Cell]:
@@ -191,5 +191,5 @@ def _first_filled(columns: Sequence[Sequence[Cell]], count: int, default: Cell) 
     return filled
 
 
-def _picked(cells: Sequence[Cell], rows: list[int]) -> Sequence[Cell]:
+def _select(cells: Sequence[Cell], rows: list[int]) -> Sequence[Cell]:
     return cells if len(rows) == len(cells) else [cells[row] for row in rows]

@@ -1,26 +1,40 @@
-"""What each column of a table is for. Its values outrank its name, and a flag outranks both."""
+"""What each column of a table is for. Its values override its name, and a flag overrides both."""
 
 import re
 from collections.abc import Callable
-from itertools import islice, zip_longest
+from itertools import zip_longest
+from typing import NamedTuple
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.dates import is_clock
 from pilotrig.importing.grid import Cell, text_of
-from pilotrig.importing.meanings import basis_in, is_clear_unit, is_unit, split_unit
 from pilotrig.importing.numbers import has_number, is_missing, is_result
 from pilotrig.importing.renames import Renames
 from pilotrig.importing.spool import blocks
 from pilotrig.importing.table import TIME_ROLES, Table
+from pilotrig.importing.units import basis_in, is_clear_unit, is_unit, split_unit
 from pilotrig.importing.words import known_point, role_of, words
 from pilotrig.importing.zones import is_zone
 
-MOST_TEXTS = 1000  # distinct cells of a column that are looked at
-MOST_COUNTED = 60  # of those, to tell what most of them are
+MAX_DISTINCT_CELLS = 1000  # of a column, that are looked at
+MAX_SAMPLED_CELLS = 60  # of those, to tell what most of them are
 
-_COUNTERS = ("#", "RECORD")  # a logger's row numbers, which differ from download to download
+_ROW_NUMBER_HEADERS = ("#", "RECORD")  # a logger's, which differ from download to download
 _DURATION = re.compile(r"elapsed|duration|dauer|run ?time|interval|\bhrt\b|retention|hours|uptime")
 _TAG = re.compile(r"((tag|var|item|signal|channel|sensor|measurement) ?)?(name|id|path)?")
+_BASIS_HEADER = re.compile(r"\b(as|als|som|basis|form|expr\w*|speci\w+)\b")
+_HOURS_EAST = re.compile(r"\+(0?\d|1[0-4])")
+_DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_DOTTED_CLOCK = re.compile(r"([01]\d|2[0-3])(\.[0-5]\d){1,2}")  # 08.30
+_FOUR_DIGIT_CLOCK = re.compile(r"(0[4-9]|1\d|2[0-3])[0-5][05]")  # 0830, to five minutes
+
+
+class _NamesRank(NamedTuple):  # of a column that may name the parameters; the greatest wins
+    flagged: bool
+    known_share: float
+    header_says_so: bool
+    distinct_cells: int
+    column: int
 
 
 class Columns:
@@ -31,25 +45,25 @@ class Columns:
         self.headers = table.headers
         self.flagged = {at for at, header in enumerate(self.headers) if renames.meaning(header)}
         self.wordings = [renames.wording(header) for header in self.headers]
-        self._cells = self._survey()
+        self._cells = self._distinct_cells()
         self.texts = [[text_of(c) for c in cells if not is_missing(c)] for cells in self._cells]
         self.roles = [self._role(at) for at in range(len(self.headers))]
         self.name_at: int | None = None  # in a table with one parameter to a row, of their names
         self.values: list[int] = []  # and of their values
 
-    def _survey(self) -> list[dict[Cell, None]]:
+    def _distinct_cells(self) -> list[dict[Cell, None]]:
         found: list[dict[Cell, None]] = [{} for _ in self.headers]
         for block in blocks(self.table.rows):
             columns = zip_longest(*(row.cells for row in block), fillvalue="")
             for distinct, cells in zip(found, columns, strict=False):
-                if len(distinct) < MOST_TEXTS:
+                if len(distinct) < MAX_DISTINCT_CELLS:
                     distinct.update(dict.fromkeys(cells))
         return found
 
     def share(self, at: int, test: Callable[[str], object]) -> float:
         """Of a column's distinct cells, leaving aside those that say "no value"."""
         texts = self.texts[at]
-        some = texts[:: len(texts) // MOST_COUNTED + 1]
+        some = texts[:: len(texts) // MAX_SAMPLED_CELLS + 1]
         return sum(1 for text in some if test(text)) / (len(some) or 1)
 
     def with_role(self, *roles: str) -> list[int]:
@@ -70,27 +84,26 @@ class Columns:
         if at in self.table.roles:
             role = self.table.roles[at]
             return "clock" if role == "time" else role
-        named = "skip" if self.headers[at] in _COUNTERS else role_of(self.wordings[at])
+        named = "skip" if self.headers[at] in _ROW_NUMBER_HEADERS else role_of(self.wordings[at])
         if named in TIME_ROLES and self.share(at, is_clock) >= 0.5:
             return "clock"
         if at in self.flagged or named in ("skip", "processed", "remark", *TIME_ROLES):
             return role_of(self.wordings[at]) if at in self.flagged else named
-        return self._role_by_values(at, named) or (named if self._fits(at, named) else "")
+        return self._role_by_values(at, named) or (named if self._values_fit(at, named) else "")
 
     def _role_by_values(self, at: int, named: str) -> str:
         texts, header = self.texts[at], words(self.headers[at])
         if self.share(at, is_clock) > 0.6 and not _DURATION.search(header):
             return "processed" if role_of(f"{header} time") == "processed" else "clock"
-        if not (named or self.is_known(at) or split_unit(self.headers[at])[1]) and _are_clocks(
-            texts
-        ):
+        unlabelled = not (named or self.is_known(at) or split_unit(self.headers[at])[1])
+        if unlabelled and _are_clocks(texts):
             return "clock"
-        signed = self.share(at, lambda text: re.fullmatch(r"\+(0?\d|1[0-4])", text)) == 1
-        if (self.share(at, is_zone) > 0.6 or (signed and len(texts) < 3)) and not self.is_known(at):
+        offsets = self.share(at, _HOURS_EAST.fullmatch) == 1 and len(texts) < 3
+        if (self.share(at, is_zone) > 0.6 or offsets) and not self.is_known(at):
             return "zone"
         if self.share(at, has_number) > 0.2 or self.is_known(at):
             return ""
-        if any(map(is_clear_unit, islice(texts, 200))) and self.share(at, _may_be_unit) >= 0.5:
+        if any(map(is_clear_unit, texts[:200])) and self.share(at, _may_be_unit) >= 0.5:
             return "unit"
         stated = self.share(at, lambda text: text.lower().startswith("as ") and basis_in(text))
         if stated >= 0.3 or (self.share(at, basis_in) >= 0.5 and self._is_basis(at, named)):
@@ -103,25 +116,22 @@ class Columns:
         if named == "parameter":
             return False
         if all(len(text) == 1 for text in bare):
-            return bool(
-                re.search(r"\b(as|als|som|basis|form|expr\w*|speci\w+)\b", words(self.headers[at]))
-            )
+            return bool(_BASIS_HEADER.search(words(self.headers[at])))
         others = (each for each in range(len(self.headers)) if each != at)
-        named_elsewhere = any(self.is_known(o) or self._names_parameters(o) for o in others)
+        named_elsewhere = any(self.is_known(o) or self._known_share(o) for o in others)
         return named_elsewhere and (len(bare) > 1 or not named)
 
-    def _names_parameters(self, at: int) -> float:
+    def _known_share(self, at: int) -> float:
         numbers = self.share(at, has_number) > 0.5
         return 0 if numbers else self.share(at, self.renames.names_parameter)
 
-    def _fits(self, at: int, named: str) -> bool:
+    def _values_fit(self, at: int, named: str) -> bool:
         """ "Unit" may be that of a plant, and "Well" a depth."""
         if named == "unit":
             return not self.texts[at] or self.share(at, _may_be_unit) > 0
         if named == "point":
-            return self.share(at, lambda text: re.fullmatch(r"-?\d+[.,]\d+", text)) < 0.5 or (
-                len(self.texts[at]) <= min(30, len(self.table.rows) / 2)
-            )
+            few = len(self.texts[at]) <= min(30, len(self.table.rows) / 2)
+            return few or self.share(at, _DECIMAL.fullmatch) < 0.5
         return named != "zone" or words(self.headers[at]) != "zone"
 
     def find_parameter_column(self) -> None:
@@ -133,25 +143,29 @@ class Columns:
         ]
         wide = any(self.is_known(at) and self.holds_numbers(at) for at in self.readings())
         ranked = [
-            (at in self.flagged, self._names_parameters(at), role == "parameter", len(texts), at)
-            for at, (role, texts) in enumerate(zip(self.roles, self.texts, strict=True))
-            if texts and role in ("", "parameter", "sample", "kind", "aside", "day")
-            if role == "parameter" or (not wide and self._may_name_parameters(at, bool(values)))
+            self._names_rank(at)
+            for at in self.with_role("", "parameter", "sample", "kind", "aside", "day")
+            if self.texts[at]
+            if self.roles[at] == "parameter" or (not wide and self._may_name(at, bool(values)))
         ]
-        if not ranked or not (values or (max(ranked)[1] and not wide)):
+        if not ranked or not (values or (max(ranked).known_share and not wide)):
             return
         # A photometer names the test "Nitrate" or "COD", and its form "NO3-N" or "O2".
-        forms = [rank for rank in ranked if not rank[0] and self.share(rank[-1], _is_form) >= 0.5]
-        tests = [rank for rank in ranked if rank not in forms and rank[1] >= 0.5]
-        self.name_at = max(tests or ranked)[-1]
+        forms = [r for r in ranked if not r.flagged and self.share(r.column, _is_form) >= 0.5]
+        tests = [r for r in ranked if r not in forms and r.known_share >= 0.5]
+        self.name_at = max(tests or ranked).column
         self.values = values or self._only_reading()
-        for *_, at in forms:
-            self.roles[at] = "basis"
+        for form in forms:
+            self.roles[form.column] = "basis"
         self.roles[self.name_at] = "parameter"
         self._check_values()
 
-    def _may_name_parameters(self, at: int, has_values: bool) -> bool:
-        if self._names_parameters(at):
+    def _names_rank(self, at: int) -> _NamesRank:
+        known, titled = self._known_share(at), self.roles[at] == "parameter"
+        return _NamesRank(at in self.flagged, known, titled, len(self.texts[at]), at)
+
+    def _may_name(self, at: int, has_values: bool) -> bool:
+        if self._known_share(at):
             return True
         tag = _TAG.fullmatch(words(self.headers[at])) and self.share(at, has_number) < 0.5
         return bool(has_values and tag and not self.share(at, known_point))
@@ -183,9 +197,8 @@ class Columns:
 
 def _are_clocks(texts: list[str]) -> bool:
     """Times of day without a colon. A number would not be written 08.30, nor a bottle be 1415."""
-    dotted = all(re.fullmatch(r"([01]\d|2[0-3])(\.[0-5]\d){1,2}", text) for text in texts)
-    run_on = all(re.fullmatch(r"(0[4-9]|1\d|2[0-3])[0-5][05]", text) for text in texts)
-    return (dotted or run_on) and any(text[0] == "0" for text in texts)
+    fits = any(all(map(each.fullmatch, texts)) for each in (_DOTTED_CLOCK, _FOUR_DIGIT_CLOCK))
+    return fits and any(text[0] == "0" for text in texts)
 
 
 def _is_form(text: str) -> bool:

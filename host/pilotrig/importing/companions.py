@@ -4,12 +4,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.columns import Columns
 from pilotrig.importing.grid import Cell, Row, text_of
-from pilotrig.importing.meanings import PARAMETERS, parameter_in, split_unit, with_unit
+from pilotrig.importing.meanings import PARAMETERS, parameter_in
 from pilotrig.importing.numbers import is_result, says_below
+from pilotrig.importing.units import split_unit, with_unit
 from pilotrig.importing.words import role_of, words
 from pilotrig.store.quality import IMPOSSIBLE
 
@@ -18,6 +20,12 @@ BELOW, ABOVE, BAD = "<", ">", "bad"
 _KINDS = ("unit", "basis", "limit", "qualifier", "status")
 _SIGNS = {"<", ">", "=", "<=", ">=", "≤", "≥"}
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+_DETECTED_HEADER = re.compile(r"\bdetect(ed| flag)\b")
+
+
+class _SideRank(NamedTuple):  # of the columns to the left, or to the right; the greatest wins
+    readings: int
+    known_parameters: int
 
 
 class Companions:
@@ -31,7 +39,11 @@ class Companions:
         self._kinds = {at: self._kind(at) for at in range(len(columns.headers))}
         for kind in _KINDS:
             found = [at for at, each in self._kinds.items() if each == kind]
-            pairs = self._in_long(kind, found) if columns.values else self._in_wide(kind, found)
+            pairs = (
+                self._pairs_in_long(kind, found)
+                if columns.values
+                else self._pairs_in_wide(kind, found)
+            )
             for value, companion in pairs:
                 self.of[value][kind].append(companion)
         self.used = {at for each in self.of.values() for found in each.values() for at in found}
@@ -62,19 +74,19 @@ class Companions:
                 return self._columns.roles[at], other
         return "", None
 
-    def _in_long(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
+    def _pairs_in_long(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
         columns = self._columns
         for value in self._readings:
             own = found
             if kind in ("unit", "limit"):  # a depth may have its unit in the same row
                 named = [at for at in found if role_of(columns.wordings[at]) == kind]
-                near = sorted(named or found, key=lambda at: (at < value, abs(at - value)))
+                near = _right_then_left(named or found, value)
                 own = near if named and kind == "unit" else near[:1]
             elif len(self._readings) > 1 and len(found) == len(self._readings):
                 own = [found[self._readings.index(value)]]
             yield from ((value, at) for at in own)
 
-    def _in_wide(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
+    def _pairs_in_wide(self, kind: str, found: list[int]) -> Iterator[tuple[int, int]]:
         unnamed = []
         for at in found:
             named = self._named_after(at)[1]
@@ -86,7 +98,7 @@ class Companions:
             yield from ((value, at) for at in unnamed for value in self._marked_by(at))
         elif len(unnamed) > 1:
             sides = [[self._beside(at, step) for at in unnamed] for step in (-1, 1)]
-            side = max(sides, key=self._fitness)
+            side = max(sides, key=self._side_rank)
             yield from ((v, at) for v, at in zip(side, unnamed, strict=True) if v is not None)
         elif unnamed:
             yield from ((value, unnamed[0]) for value in self._described_by(kind, unnamed[0]))
@@ -97,15 +109,18 @@ class Companions:
             at += step
         return at if at in self._readings else None
 
-    def _fitness(self, side: list[int | None]) -> tuple[int, int]:
+    def _side_rank(self, side: list[int | None]) -> _SideRank:
         found = [at for at in side if at is not None]
-        return len(found), sum(map(self._columns.is_known, found))
+        return _SideRank(len(found), sum(map(self._columns.is_known, found)))
+
+    def _results(self) -> tuple[list[int], list[int]]:
+        """The columns of numbers that are no companions, and those of known parameters."""
+        readings = [at for at in self._readings if self._kinds[at] not in _KINDS]
+        return readings, list(filter(self._columns.is_known, readings))
 
     def _described_by(self, kind: str, at: int) -> list[int]:
         """The columns that a table's one column of units, bases, limits or states is about."""
-        columns = self._columns
-        readings = [each for each in self._readings if self._kinds[each] not in _KINDS]
-        known = list(filter(columns.is_known, readings))
+        columns, (readings, known) = self._columns, self._results()
         if kind == "status":
             return readings
         if kind == "limit":
@@ -127,20 +142,19 @@ class Companions:
     def _signs(self, at: int) -> set[str]:
         return {text for text in self._columns.texts[at] if self.mark(at, text) in (BELOW, ABOVE)}
 
-    def _signed(self, at: int) -> list[Row]:
+    def _rows_with_signs(self, at: int) -> list[Row]:
         signs = self._signs(at)
         return [row for row in self._columns.table.rows if text_of(row.at(at)) in signs]
 
     def _find_sides(self, at: int) -> list[int]:
         """The neighbours that have a number wherever this has a sign, the right one first."""
-        signed = self._signed(at)
+        signed = self._rows_with_signs(at)
         sides = [side for side in (self._beside(at, 1), self._beside(at, -1)) if side is not None]
         return [side for side in sides if all(is_result(row.at(side)) for row in signed)] or sides
 
     def _marked_by(self, at: int) -> list[int]:
         columns, signs = self._columns, self._signs(at)
-        readings = [each for each in self._readings if self._kinds[each] not in _KINDS]
-        known = list(filter(columns.is_known, readings))
+        readings, known = self._results()
         if not signs:
             return readings if columns.roles[at] == "qualifier" else []
         if len(known) == 1 and columns.roles[at] == "qualifier":
@@ -154,10 +168,12 @@ class Companions:
             if not signs <= _SIGNS and len(columns.with_role("qualifier")) > 1:
                 return sides[1:]  # a letter follows its number, as a sign comes before it
         if not sides or (len(sides) == 2 and columns.roles[at] == "qualifier"):
-            return self._ask(at, self._signed(at)[0].place, sides or known or readings)
+            return self._refuse_ambiguous(
+                at, self._rows_with_signs(at)[0].place, sides or known or readings
+            )
         return sides[:1]
 
-    def _ask(self, at: int, place: str, sides: list[int]) -> list[int]:
+    def _refuse_ambiguous(self, at: int, place: str, sides: list[int]) -> list[int]:
         if not sides:
             return []
         header = self._columns.headers[at]
@@ -171,17 +187,17 @@ class Companions:
         """What each qualifier and status of a column says of its values, given all the columns.
 
         One failed probe makes the status of the whole row bad. Where the probes' own states show
-        which it was, they outrank the row's.
+        which it was, they override the row's.
         """
 
-        def said_by(at: int) -> list[str]:
+        def marks_in(at: int) -> list[str]:
             return [self._cached_mark(at, cell) for cell in cells[at]]
 
         states = self.of[value]["status"]
-        found = {at: said_by(at) for at in self.of[value]["qualifier"] + states}
+        found = {at: marks_in(at) for at in self.of[value]["qualifier"] + states}
         shared = [at for at in states if at not in self._own_states]
         for at in shared if len(shared) < len(states) else ():
-            rows = zip(found[at], *map(said_by, self._own_states), strict=True)
+            rows = zip(found[at], *map(marks_in, self._own_states), strict=True)
             found[at] = ["" if BAD in own else mark for mark, *own in rows]
         return list(found.values())
 
@@ -191,7 +207,7 @@ class Companions:
         header, word = words(columns.headers[at]), text.lower()
         if columns.renames.instrument.says_bad(columns.headers[at], text):
             return BAD
-        if re.search(r"\bdetect(ed| flag)\b", header) and word in _YES + _NO:
+        if _DETECTED_HEADER.search(header) and word in _YES + _NO:
             return BELOW if word in _NO else ""
         if says_below(text) or (word in _YES and re.search("below|censored", header)):
             return BELOW
@@ -202,3 +218,8 @@ class Companions:
         if self._kinds[at] == "status" and text.isdigit() and "192" in columns.texts[at]:
             return BAD if int(text) < 64 else ""  # OPC's codes, in which 192 is good
         return IMPOSSIBLE if word == IMPOSSIBLE else ""
+
+
+def _right_then_left(columns: list[int], value: int) -> list[int]:
+    """On each side of `value`, the nearest first."""
+    return [at for at in columns if at >= value] + [at for at in columns[::-1] if at < value]

@@ -19,24 +19,29 @@ _MONTHS = (
 )  # fmt: skip
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _CLOCK = re.compile(
-    r"(?:^|[ t_,]+)(?:at )?(?P<h>\d\d?)(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,]\d+)?)?|(?= ?[ap]m))"
-    r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?uhr)? ?(?P<zone>[a-z+-][a-z\d:/_ +-]*)?$"
+    r"(?:^|[ t_,]+)(?:at )?"  # what parts it from a date
+    r"(?P<h>\d\d?)(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,]\d+)?)?|(?= ?[ap]m))"  # 9:30:15, 9h30, 9
+    r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?uhr)?"  # pm, p.m., Uhr
+    r" ?(?P<zone>[a-z+-][a-z\d:/_ +-]*)?$"
 )
-_USUAL = re.compile(r"(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})[ T]+(\d\d?:\d\d.*)")
-_CLOCK_FIRST = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/.]\w+[-/.]\d+)")
-_UNIX_TIME = re.compile(r"\d{9,10}(\.\d+)?|1\d{12}")
-_DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
+_DATE_THEN_CLOCK = re.compile(r"(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})[ T]+(\d\d?:\d\d.*)")
+_CLOCK_THEN_DATE = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/.]\w+[-/.]\d+)")
+_UNIX_TIME = re.compile(r"\d{9,10}(\.\d+)?|1\d{12}")  # in seconds or milliseconds
+_DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")  # 14.30, after a date
+_BARE_CLOCK = re.compile(r"(\d\d?)[.,]?(\d\d)(?:\.?(\d\d))?")  # 930, 9.30
+_DAY_FRACTION = re.compile(r"0[.,]\d{3,}")
+# 20241031, or 20241031T143000Z
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ t_]?(\d\d)(\d\d)(\d\d)?(z|[-+]\d+)?)?")
-_PART = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?"
+_PART = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?"  # 31, 31st or October
 _DAY = re.compile(rf"{_PART}[-/., 年]+(?:of |de )?{_PART}[-/., 月]+(?:de )?(\d{{1,4}})[.日]?")
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # where year, month and day are
-DAY_NUMBER = re.compile(r"[2-6]\d{4}([.,]\d+)?")
+DAY_NUMBER = re.compile(r"[2-6]\d{4}([.,]\d+)?")  # a spreadsheet's, from 1954 to 2091
 DAY_NUMBER_NOTE = "numbers in the time column are read as spreadsheet days, counted from 1900"
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _YEARS = range(1950, 2100)
 
 
-class _Written(NamedTuple):
+class _ParsedDate(NamedTuple):
     parts: tuple[int, ...]
     order: str  # "" where the spelling leaves it open
     short_year: bool
@@ -55,9 +60,14 @@ class _Written(NamedTuple):
 
 def is_date(cell: Cell) -> bool:
     """Whether a cell can only be meant as a date. A bare number never is."""
-    if not isinstance(cell, str) or not 6 <= len(cell) <= 60 or cell.isdigit() or _counted(cell):
+    if (
+        not isinstance(cell, str)
+        or not 6 <= len(cell) <= 60
+        or cell.isdigit()
+        or _number_as_iso(cell)
+    ):
         return False
-    written = _spelling(cell)
+    written = _parse(cell)
     return written is not None and any(written.read(order) for order in _ORDERS)
 
 
@@ -86,24 +96,24 @@ def read_clock(text: str) -> tuple[int, str] | None:
 
 def split_moment(text: str) -> tuple[str, str]:
     """The text of its day, and that of its time of day, which may be empty."""
-    if usual := _USUAL.fullmatch(text):
-        return usual[1], usual[2]
-    plain = _counted(text) or fold(text)
+    if found := _DATE_THEN_CLOCK.fullmatch(text):
+        return found[1], found[2]
+    plain = _number_as_iso(text) or fold(text)
     if compact := _COMPACT.fullmatch(plain):
         clock = "{}:{}:{}".format(*compact.groups("00")[3:6]) + (compact[7] or "")
         return "-".join(compact.groups()[:3]), clock if compact[4] else ""
-    if turned := _CLOCK_FIRST.fullmatch(plain):
-        return turned[2], turned[1]
+    if found := _CLOCK_THEN_DATE.fullmatch(plain):
+        return found[2], found[1]
     plain = _DOTTED_CLOCK.sub(lambda m: ":".join(m.groups("00")), plain)
     if found := _CLOCK.search(plain):
         return plain[: found.start()], plain[found.start("h") :]
-    return _counted(text) or text, ""
+    return _number_as_iso(text) or text, ""
 
 
 def clock_text(cell: Cell) -> str:
     """A cell of a time-of-day column, where 930, 9.30 and 0.3958 (of a day) all mean 9:30."""
-    if isinstance(cell, str) and not re.fullmatch(r"0[.,]\d{3,}", cell):
-        found = re.fullmatch(r"(\d\d?)[.,]?(\d\d)(?:\.?(\d\d))?", cell)
+    if isinstance(cell, str) and not _DAY_FRACTION.fullmatch(cell):
+        found = _BARE_CLOCK.fullmatch(cell)
         return ":".join(filter(None, found.groups())) if found else _without_day_zero(cell)
     number = float(str(cell).replace(",", "."))
     if 0 <= number < 1:
@@ -111,30 +121,27 @@ def clock_text(cell: Cell) -> str:
     return clock_text(f"{number:.0f}" if number >= 100 else f"{number:.2f}")
 
 
-def _spelling(text: str) -> _Written | None:
+def _parse(text: str) -> _ParsedDate | None:
     text, time_of_day = split_moment(text)
     found = read_clock(time_of_day or "0:00")
     if not found:
         return None
     clock, zone = timedelta(seconds=found[0]), parse_zone(found[1]) if found[1] else None
-    text = _WEEKDAY.sub("", fold(text))
-    day = _DAY.fullmatch(text)
-    parts = (
-        tuple(int(part) if part.isdigit() else _month(part) for part in day.groups()) if day else ()
-    )
-    if not day or not day[1].isdigit() + day[2].isdigit():
+    day = _DAY.fullmatch(_WEEKDAY.sub("", fold(text)))
+    if not day or not (day[1].isdigit() or day[2].isdigit()):
         return None
+    parts = tuple(int(part) if part.isdigit() else _month(part) for part in day.groups())
     if day[1].isdigit() and len(day[1]) == 4:
-        return _Written(parts, "ymd", False, clock, zone)
+        return _ParsedDate(parts, "ymd", False, clock, zone)
     order = "mdy" if day[1].isalpha() else "dmy" if day[2].isalpha() else ""
-    return _Written(parts, order, len(day[3]) == 2, clock, zone)
+    return _ParsedDate(parts, order, len(day[3]) == 2, clock, zone)
 
 
 def _month(name: str) -> int:
     return next((n for n, start in enumerate(_MONTHS, 1) if re.match(start, name)), 0)
 
 
-def _counted(text: str) -> str:
+def _number_as_iso(text: str) -> str:
     """A spreadsheet's day number, or Unix time in seconds or milliseconds, as ISO 8601."""
     number, _, clock = text.partition(" ")
     if DAY_NUMBER.fullmatch(number):
@@ -155,8 +162,8 @@ def no_date(text: str, place: str) -> BadInput:
 
 def days_by_order(texts: Iterable[str]) -> dict[str, list[date]]:
     """For each order that fits them all, the days of the dates whose spelling leaves it open."""
-    open_ones = [found for found in map(_spelling, texts) if found and not found.order]
-    tried = {order: [found.read(order) for found in open_ones] for order in _ORDERS}
+    ambiguous = [found for found in map(_parse, texts) if found and not found.order]
+    tried = {order: [found.read(order) for found in ambiguous] for order in _ORDERS}
     return {o: [m.date() for m in moments if m] for o, moments in tried.items() if all(moments)}
 
 
@@ -164,14 +171,14 @@ def read_dates(cells: dict[str, str], order: str | None, notes: list[str]) -> di
     """Each text of `cells` (text -> where it stands) as a moment, with its zone if it has one."""
     written = {}
     for text, place in cells.items():
-        found = _spelling(text)
+        found = _parse(text)
         if not found or not any(found.read(each) for each in _ORDERS):
             raise no_date(text, place)
         if DAY_NUMBER.fullmatch(text.partition(" ")[0]):
             notes.append(DAY_NUMBER_NOTE)
         written[text] = found
     if order is None:
-        order = _settle_order({t: w for t, w in written.items() if not w.order}, cells)
+        order = _choose_order({t: w for t, w in written.items() if not w.order}, cells)
         _check_not_swapped(written, order)
     moments = {}
     for text, found in written.items():
@@ -184,21 +191,21 @@ def read_dates(cells: dict[str, str], order: str | None, notes: list[str]) -> di
     return moments
 
 
-def _settle_order(open_ones: dict[str, _Written], places: dict[str, str]) -> str:
-    if not open_ones:
+def _choose_order(ambiguous: dict[str, _ParsedDate], places: dict[str, str]) -> str:
+    if not ambiguous:
         return "ymd"
-    fits = days_by_order(open_ones)
+    fits = days_by_order(ambiguous)
     if not fits:  # the caller names the first date that is out of line
-        return max(_ORDERS, key=lambda o: sum(bool(w.read(o)) for w in open_ones.values()))
+        return max(_ORDERS, key=lambda o: sum(bool(w.read(o)) for w in ambiguous.values()))
     # 22/10/20 could begin with its year, but not in a file that would then cover more time.
     if "ymd" in fits and any(_span(fits["ymd"]) > _span(days) for days in fits.values()):
         del fits["ymd"]
-    for text, *days in zip(open_ones, *fits.values(), strict=True):
+    for text, *days in zip(ambiguous, *fits.values(), strict=True):
         if len(set(days)) > 1:
-            cures = (f"--date-order {o} for {d:%d %B %Y}" for o, d in zip(fits, days, strict=True))
+            hints = (f"--date-order {o} for {d:%d %B %Y}" for o, d in zip(fits, days, strict=True))
             raise BadInput(
                 f"{places[text]}: day and month cannot be told apart in {text!r}; "
-                f"give {' or '.join(cures)}"
+                f"give {' or '.join(hints)}"
             )
     return next(iter(fits))
 
@@ -207,12 +214,12 @@ def _span(days: list[date]) -> timedelta:
     return max(days) - min(days)
 
 
-def _check_not_swapped(written: dict[str, _Written], order: str) -> None:
+def _check_not_swapped(written: dict[str, _ParsedDate], order: str) -> None:
     """A spreadsheet set to another country turns 05/11 into May 11, and leaves 13/11 as text."""
-    left = [w.parts[_ORDERS[order][2]] for w in written.values() if not w.order]
-    turned = {text: w.parts for text, w in written.items() if w.order == "ymd"}
-    if left and min(left) > 12 and all(day <= 12 for _, _, day in turned.values()):
-        for text, (_, month, day) in turned.items():
+    as_text = [w.parts[_ORDERS[order][2]] for w in written.values() if not w.order]
+    converted = {text: w.parts for text, w in written.items() if w.order == "ymd"}
+    if as_text and min(as_text) > 12 and all(day <= 12 for _, _, day in converted.values()):
+        for text, (_, month, day) in converted.items():
             if month != day:
                 raise BadInput(
                     f"only the dates up to the 12th are true dates, so a spreadsheet may have "

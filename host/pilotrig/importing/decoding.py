@@ -8,16 +8,17 @@ from typing import IO
 
 from pilotrig.errors import BadInput
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950", "cp1252"]
-_STRAY = re.compile("[\udc80-\udcff]")  # how surrogateescape keeps a byte that is not UTF-8
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950", "cp1252"]
+_INVALID_BYTE = re.compile("[\udc80-\udcff]")  # how surrogateescape keeps a byte that is not UTF-8
 _SIGNS = "°µ³"  # the same bytes in most European code pages, so they need no guess
-_MOST_EVIDENCE = 1_000_000  # bytes of the lines that are not ASCII
+_GUESSED_WORD = re.compile(rf"\w{{0,20}}[^\x00-\x7f{_SIGNS}]\w{{0,20}}")  # with an accent, say
+_MAX_SAMPLE_BYTES = 1_000_000  # of the lines that are not ASCII
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -37,7 +38,7 @@ def lines(
 ) -> Iterator[str]:
     """A byte-order mark settles the encoding, then the flag. Any guess is added to `notes`."""
     start = file.read(400)
-    stated = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)
+    stated = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), encoding)
     stated = stated or _unmarked_utf16(start)
     file.seek(0)
     name, errors = (
@@ -58,20 +59,17 @@ def _guess(file: IO[bytes], stated: str | None, notes: list[str]) -> tuple[str, 
     """The encoding, and what to do with a byte that it lacks."""
     data = bytearray()
     for line in file:
-        if not line.isascii() and len(data) < _MOST_EVIDENCE:
+        if not line.isascii() and len(data) < _MAX_SAMPLE_BYTES:
             data += line
     text = data.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
-    sound = len(re.findall("[^\x00-\x7f]", text)) - strays
-    if stated or sound >= strays:
+    invalid = len(_INVALID_BYTE.findall(text))
+    valid = len(re.findall("[^\x00-\x7f]", text)) - invalid
+    if stated or valid >= invalid:
         page, found = "UTF-8 with some cp1252", ("utf-8", "pilotrig-cp1252")
     else:
         page = _code_page(bytes(data))
         found = page, "replace"
-    doubtful = strays and re.search(
-        rf"\w{{0,20}}[^\x00-\x7f{_SIGNS}]\w{{0,20}}", data.decode(*found)
-    )
-    if doubtful:
+    if invalid and (doubtful := _GUESSED_WORD.search(data.decode(*found))):
         notes.append(f"read as {page}; if {doubtful[0]!r} is misspelt, give --encoding")
     return found
 
@@ -91,5 +89,5 @@ def _code_page(data: bytes) -> str:
         return "cp1252"
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(b"\n".join(lines[:200]), cp_isolation=_OTHER_PAGES).best()
+    best = charset_normalizer.from_bytes(b"\n".join(lines[:200]), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -4,13 +4,22 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
+from typing import NamedTuple
 
 from pilotrig.errors import BadInput
 from pilotrig.importing.aligned import aligned_rows, is_aligned
 from pilotrig.importing.grid import SAVE_AS, Row, Sheet, gather, tidy
 
 _SEPARATORS = "\t;|,"
-_PLAIN_CELL = re.compile(r"[<>]? ?[-+]?\d[\d .,:/TZ+-]*")
+_PLAIN_CELL = re.compile(r"[<>]? ?[-+]?\d[\d .,:/TZ+-]*")  # a number, a date or a time
+_STATED_SEPARATOR = re.compile(r'"?sep=([\t;|,:])"?[\t;|, ]*$')  # Excel's first line: sep=;
+_QUOTED_LINE = re.compile(r'"((?:[^"]|"")*)"[;,\t]*\s*')
+_NEEDS_TIDYING = re.compile(r"[^ -~]|  | \||\| |^ | $|['=]")  # in a row's cells, joined by |
+
+
+class _SeparatorRank(NamedTuple):  # the greatest wins
+    plain_cells: int
+    cells: int
 
 
 def read_text(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
@@ -25,15 +34,15 @@ def read_text(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
         head, text = list(map(_unquoted, head)), map(_unquoted, text)
     if is_aligned(head):
         return Sheet("", " ", gather(aligned_rows(head, chain(head, text)), advance))
-    if head and (stated := re.match(r'"?sep=([\t;|,:])"?[\t;|, ]*$', head[0])):
+    if head and (stated := _STATED_SEPARATOR.match(head[0])):
         separator, head[0] = stated[1], "\n"
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _plain_cells(head, candidate))
+        separator = max(_SEPARATORS, key=lambda candidate: _rank(head, candidate))
     return Sheet("", separator, gather(_text_rows(chain(head, text), separator), advance))
 
 
 def _unquoted(line: str) -> str:
-    found = re.fullmatch(r'"((?:[^"]|"")*)"[;,\t]*\s*', line)
+    found = _QUOTED_LINE.fullmatch(line)
     return found[1].replace('""', '"') + "\n" if found else line
 
 
@@ -44,15 +53,15 @@ def _is_quoted_whole(head: list[str]) -> bool:
     return 2 * len(whole) > len(filled)
 
 
-def _plain_cells(head: list[str], separator: str) -> tuple[int, int]:
+def _rank(head: list[str], separator: str) -> _SeparatorRank:
     """The right separator is the one that leaves most cells as whole numbers and dates."""
     kept = (line[:2000] for line in head if not line.startswith("# "))
     rows = csv.reader(kept, delimiter=separator, skipinitialspace=True)
     try:
         cells = [cell.strip() for row in rows if _is_split(row) for cell in row]
     except csv.Error:
-        return 0, 0
-    return sum(1 for cell in cells if _PLAIN_CELL.fullmatch(cell)), len(cells)
+        return _SeparatorRank(0, 0)
+    return _SeparatorRank(sum(1 for cell in cells if _PLAIN_CELL.fullmatch(cell)), len(cells))
 
 
 def _is_split(row: list[str]) -> bool:
@@ -62,13 +71,12 @@ def _is_split(row: list[str]) -> bool:
 def _text_rows(text: Iterator[str], separator: str) -> Iterator[Row]:
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
     swallowed_row = re.compile(rf"\n.*{re.escape(separator)} *\d")
-    untidy = re.compile(r"[^ -~]|  | \||\| |^ | $|['=]").search
     line = 1
     try:
         for cells in reader:
             if reader.line_num > line and any(swallowed_row.search(cell) for cell in cells):
                 raise csv.Error
-            if untidy("|".join(cells)):
+            if _NEEDS_TIDYING.search("|".join(cells)):
                 cells = [tidy(cell) for cell in cells]
             yield Row(f"line {line}", cells)  # type: ignore[arg-type]
             line = reader.line_num + 1

@@ -17,10 +17,10 @@ from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.webpage import read_page
 from pilotrig.importing.workbook import read_workbook
 
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 
-_WEB_PAGE = re.compile(rb"(?i)\s*(<[?!][^>]*>\s*)*<(html|head|meta|body|table)\b")
-_FOREIGN = {
+_WEB_PAGE = re.compile(rb"(?i)\s*(<[?!][^>]*>\s*)*<(html|head|meta|body|table)\b")  # past a doctype
+_UNSUPPORTED = {  # by how the file begins
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     rb"%PDF": "a PDF",
     rb"\x1f\x8b": "a gzip archive",
@@ -41,8 +41,8 @@ def read_file(
     """Its sheets, and the SHA-256 of its bytes."""
     with _opened(path) as file:
         size = file.seek(0, 2)
-        if size > MOST_BYTES:
-            raise too_large(f"{MOST_BYTES // 10**6} MB")
+        if size > MAX_BYTES:
+            raise too_large(f"{MAX_BYTES // 10**6} MB")
         file.seek(0)
         digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         file.seek(0)
@@ -52,7 +52,7 @@ def read_file(
             raise BadInput("it is empty")
         start = _ENCODING.sub(b"", start)
         is_page = _WEB_PAGE.match(start)
-        for mark, kind in _FOREIGN.items():
+        for mark, kind in _UNSUPPORTED.items():
             if re.match(mark, start) and not is_page:
                 raise BadInput(f"it is {kind}, which pilotrig cannot read; {SAVE_AS}")
         if start.startswith(b"PK\x03\x04"):

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pilotrig.errors import BadInput
-from pilotrig.importing.spool import BLOCK, Spool
+from pilotrig.importing.spool import BLOCK_ROWS, Spool
 
-MOST_CELLS = 40_000_000
+MAX_CELLS = 40_000_000
 
 Cell = str | float  # only a workbook has floats; its dates become ISO text
 Progress = Callable[[str, int, int], object]  # what is going on, how much is done, and of how much
 
 SAVE_AS = "save it as CSV or xlsx"
+# A terminal's colour codes, control characters, and characters of no width.
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\ufeff]")
 _TWICE_ENCODED = re.compile("Â(?=[°µ³²])")  # UTF-8 that was read as cp1252, and saved
-_KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(?=[-+<=\d])(.*)")  # how spreadsheets are told so
+_KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(?=[-+<=\d])(.*)")  # a spreadsheet's ="08" or '08
 
 
 class Row(NamedTuple):
@@ -51,14 +52,14 @@ def too_large(limit: str) -> BadInput:
 
 
 def gather(rows: Iterable[Row], advance: Callable[[], object]) -> Spool[Row]:
-    kept, room = Spool(Row._make), MOST_CELLS
+    kept, remaining = Spool(Row._make), MAX_CELLS
     for count, row in enumerate(rows):
-        room -= len(row.cells) or 1
-        if room < 0:
-            raise too_large(f"{MOST_CELLS:,} cells")
+        remaining -= len(row.cells) or 1
+        if remaining < 0:
+            raise too_large(f"{MAX_CELLS:,} cells")
         if row.cells.count("") < len(row.cells):
             kept.append(row)
-        if count % BLOCK == 0:
+        if count % BLOCK_ROWS == 0:
             advance()
     return kept
 

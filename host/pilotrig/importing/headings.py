@@ -4,31 +4,26 @@ import re
 from dataclasses import replace
 
 from pilotrig.errors import BadInput
+from pilotrig.importing import meanings
 from pilotrig.importing.account import Account
 from pilotrig.importing.cells import Heading
 from pilotrig.importing.columns import Columns
-from pilotrig.importing.meanings import (
-    PARAMETERS,
-    Meaning,
-    basis_in,
-    ion_stated_in,
-    is_nitrate_and_nitrite,
-    meaning_of,
-    parameter_in,
-    split_unit,
-    states_unit,
-    with_basis,
-    with_unit,
-)
+from pilotrig.importing.meanings import PARAMETERS, Meaning, meaning_of, parameter_in, with_basis
 from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.units import basis_in, ion_stated_in, split_unit, states_unit, with_unit
 from pilotrig.importing.words import take_point, words
+
+_IN_BEFORE_UNIT = re.compile(r" in (?=\S*[/°])")  # in "Nitrate in mg/L" the word names no point
+_CONCENTRATION = re.compile(r"(?i)\b[mµμu]?(g|mol) ?/ ?(l|m3|m³)|\bpp[mb]\b")
 
 
 class Headings:
     def __init__(self, columns: Columns, options: ReadOptions, account: Account) -> None:
         self._columns, self._renames = columns, columns.renames
         self._options, self._account = options, account
-        self._paired = any(take_point(words(each))[0] == "effluent" for each in columns.headers)
+        self._has_effluent = any(
+            take_point(words(each))[0] == "effluent" for each in columns.headers
+        )
 
     def shown(self, heading: Heading) -> str:
         return with_unit(with_basis(heading.name, heading.basis), heading.unit)
@@ -36,13 +31,13 @@ class Headings:
     def wording(self, heading: Heading) -> str:
         """One header that says it all."""
         own = self._renames.instrument.wording(heading.name)
-        if not self._paired:  # in "Nitrate in mg/L" the word names no point
-            own = re.sub(r" in (?=\S*[/°])", " ", own)
+        if not self._has_effluent:
+            own = _IN_BEFORE_UNIT.sub(" ", own)
         flag = self._renames.meaning(heading.name) or self._renames.meaning(self.shown(heading))
         if flag == "skip":
             return flag
         if flag:
-            return self._with_title_unit(self._of_flag(flag, own, heading))
+            return self._with_title_unit(self._from_flag(flag, own, heading))
         own = with_basis(own, heading.basis)
         return self._with_cell_unit(own, heading) if heading.unit else self._with_title_unit(own)
 
@@ -53,7 +48,7 @@ class Headings:
         self._account.note(f"values with no unit are taken as {unit}, as a remark in the file says")
         return with_unit(wording, unit)
 
-    def _of_flag(self, flag: str, own: str, heading: Heading) -> str:
+    def _from_flag(self, flag: str, own: str, heading: Heading) -> str:
         """A flag may correct the unit in a header, but not what a column says of each value."""
         key = parameter_in(flag)
         unit = heading.unit or ("" if states_unit(flag) else split_unit(own)[1])
@@ -65,7 +60,7 @@ class Headings:
             return with_unit(flag, unit)
         bare = f"{take_point(words(flag))[0]} {key.partition('_')[0] if basis else key}".strip()
         stated = with_unit(f"{bare} {basis}".strip(), unit or _unit_in(flag) or _unit_in(own))
-        if self._factor(stated) != self._factor(flag):
+        if self._conversion(stated) != self._conversion(flag):
             self._account.note(f"what the file says of {heading.name!r} outranks --column")
         return stated
 
@@ -74,7 +69,7 @@ class Headings:
         if not states_unit(own) or not parameter_in(own):
             return with_unit(own, heading.unit)
         stated = with_unit(name if unit else parameter_in(own), heading.unit)
-        if self._factor(stated) != self._factor(own):
+        if self._conversion(stated) != self._conversion(own):
             raise BadInput(
                 f"{heading.name!r} has values in {heading.unit}, by the column of units; correct "
                 f'the file, or if that column is right, give --column "{heading.name}='
@@ -82,7 +77,7 @@ class Headings:
             )
         return own
 
-    def _factor(self, wording: str) -> tuple[str, float, float] | None:
+    def _conversion(self, wording: str) -> tuple[str, float, float] | None:
         try:
             meaning = meaning_of(wording, replace(self._options, nitrate_as="n", area_ha=1))
         except BadInput:
@@ -92,17 +87,15 @@ class Headings:
     def meaning(self, heading: Heading, wording: str) -> Meaning:
         meaning = meaning_of(wording, self._options, split_unit(heading.name)[0])
         if meaning.flag == "--nitrate-as" and self._options.nitrate_as == "no3":
-            self._doubt_the_ion()
-        if (
-            not meaning.known
-            and "%" not in wording
-            and (key := parameter_in(split_unit(wording)[0]))
-        ):
+            self._note_ambiguous_n()
+        if meaning.known:
+            return meaning
+        if "%" not in wording and (key := parameter_in(split_unit(wording)[0])):
             self._account.note(
                 f"{self.shown(heading)!r} is kept under its own name, as pilotrig cannot convert "
                 f"{meaning.unit} to the unit of {key}"
             )
-        if not meaning.known and is_nitrate_and_nitrite(wording):
+        if meanings.is_nitrate_and_nitrite(wording):
             name = split_unit(heading.name)[0]
             unit = meaning.unit or _unit_in(wording) or "mg/L"
             self._account.note(
@@ -112,7 +105,7 @@ class Headings:
             )
         return meaning
 
-    def _doubt_the_ion(self) -> None:
+    def _note_ambiguous_n(self) -> None:
         for at in self._columns.with_role(""):
             if self._columns.texts[at] == ["N"]:
                 header = self._columns.headers[at]
@@ -123,5 +116,5 @@ class Headings:
 
 
 def _unit_in(wording: str) -> str:
-    found = re.search(r"(?i)\b[mµμu]?(g|mol) ?/ ?(l|m3|m³)|\bpp[mb]\b", wording)
+    found = _CONCENTRATION.search(wording)
     return found[0] if found else ""

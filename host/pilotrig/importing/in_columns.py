@@ -1,41 +1,48 @@
 """Reading a table that has a column for each sample and a row for each parameter."""
 
+from typing import NamedTuple
+
 from pilotrig.errors import BadInput
 from pilotrig.importing.account import Account
 from pilotrig.importing.dates import DAY_NUMBER, is_clock, is_date
 from pilotrig.importing.grid import Cell, Row, text_of
-from pilotrig.importing.meanings import basis_in, is_clear_unit, is_unit, with_basis, with_unit
+from pilotrig.importing.meanings import with_basis
 from pilotrig.importing.numbers import has_number, is_missing, is_result
 from pilotrig.importing.renames import Renames
-from pilotrig.importing.table import (
-    TIME_ROLES,
-    Table,
-    begins_control,
-    has_data,
-    holds_numbers,
-    label_of,
-)
+from pilotrig.importing.row_kinds import begins_control, has_data, holds_numbers, label_of
+from pilotrig.importing.table import TIME_ROLES, Table
+from pilotrig.importing.units import basis_in, is_clear_unit, is_unit, with_unit
 from pilotrig.importing.words import is_control, known_point
 from pilotrig.importing.zones import is_zone
 
-_BESIDE = ("qualifier", "status", "limit", "unit", "aside")  # may follow each sample's own
+_COMPANION_ROLES = ("qualifier", "status", "limit", "unit", "aside")  # may follow each sample
+
+
+class _DatesRank(NamedTuple):  # of a row that may date the samples; the greatest wins
+    says_sampled: bool
+    dates: int
+
+
+class _PointsRank(NamedTuple):  # of a row that may name the points; the greatest wins
+    known_points: bool = False
+    names: int = 0
+    labelled: bool = False
+    labelled_as_point: bool = False
 
 
 def row_of_dates(rows: list[Row], renames: Renames) -> int | None:
     """The first row that dates the samples: not one that says when the lab received them."""
-    ranked = []
+    ranks = {}
     for at, row in enumerate(rows):
         dates = dates_in(row, renames)
         roles = {renames.role(cell) for cell in row.filled()} if dates else set()
         unlabelled = len(dates) > 1 and len(dates) == len(row.filled())
-        if "sampled" in roles:
-            ranked.append((0, -len(dates), at))
-        elif roles & {"time", "parameter", "unit"} or unlabelled:
-            ranked.append((1, -len(dates), at))
-    if not ranked:
+        if roles & {*TIME_ROLES, "parameter", "unit"} or unlabelled:
+            ranks[at] = _DatesRank("sampled" in roles, len(dates))
+    if not ranks:
         return None
-    label = label_of(rows[min(ranked)[2]])
-    return min(at for *_, at in ranked if label_of(rows[at]) == label)
+    label = label_of(rows[max(ranks, key=ranks.__getitem__)])
+    return next(at for at in ranks if label_of(rows[at]) == label)
 
 
 def dates_in(row: Row, renames: Renames) -> dict[int, Cell]:
@@ -58,21 +65,21 @@ def has_results(rows: list[Row], renames: Renames) -> bool:
 def read_columns(
     rows: list[Row], dated: int, renames: Renames, account: Account
 ) -> tuple[int, Table, int] | None:
-    """The table, turned, between the index of its first row and that of the one after it."""
-    end = _end(rows, dated, renames)
-    head = _Head(rows[:end], dated, renames)
-    if not head.samples:
+    """The table, transposed, between the index of its first row and that of the one after it."""
+    end = _table_end(rows, dated, renames)
+    found = _TransposedTable(rows[:end], dated, renames)
+    if not found.samples:
         return None
     if end < len(rows) and renames.role(label_of(rows[end])) in (*TIME_ROLES, "point", "sample"):
         rest = rows[end:]
         again = row_of_dates(rest, renames)
-        if again is None or (head.point and not _Head(rest[:60], again, renames).point):
+        if again is None or (found.point and not _TransposedTable(rest[:60], again, renames).point):
             raise _second_table(rows[end])
-    head.account_for_the_rest(account)
-    return head.first, head.table(), end
+    found.note_the_unused(account)
+    return found.first, found.table(), end
 
 
-def _end(rows: list[Row], dated: int, renames: Renames) -> int:
+def _table_end(rows: list[Row], dated: int, renames: Renames) -> int:
     """Quality control ends a table, and so do other samples. A printed report repeats its own."""
     head: dict[str, list[Cell]] = {}  # by label
     measured = None
@@ -103,7 +110,7 @@ def _second_table(row: Row) -> BadInput:
     )
 
 
-class _Head:
+class _TransposedTable:
     """Which rows describe the samples, and which columns describe the parameters."""
 
     def __init__(self, rows: list[Row], dated: int, renames: Renames) -> None:
@@ -118,21 +125,25 @@ class _Head:
         self._name_at = self._first("parameter", min(firsts, default=0)) or 0
         right = self._name_at < max(self._dates)
         self._beside = range(self._name_at + 1, self._width) if right else range(self._name_at)
-        self._about: dict[str, Row] = {}  # by role
-        self._find_about(top)
-        self.point = self._about.get("point")
-        self._head = [rows[top], self._dated, *self._about.values()]
+        first_dated = min(self._dates) if len(self._dates) > 1 else 0
+        self._dated_columns = [at for at in self._beside if at >= first_dated]
+        self._details: dict[str, Row] = {}  # by role
+        self._find_details(top)
+        self.point = self._details.get("point")
+        self._head = [rows[top], self._dated, *self._details.values()]
         self._measured = self._parameter_rows(below)
+        self.samples = self._sample_columns()
+        self.first = min(at for at, row in enumerate(rows) if row in self._head)
+
+    def _sample_columns(self) -> list[int]:
         titled = any(self._roles[at] == "value" for at in self._beside)  # "Result", beside "RDL"
-        self.samples = [
+        return [
             at
-            for at in self._beside
-            if self._roles[at] == "value" or not (titled or self._roles[at] in _BESIDE)
+            for at in self._dated_columns
+            if self._roles[at] == "value" or not (titled or self._roles[at] in _COMPANION_ROLES)
             if self._roles[at] in ("", "value") or at in self._dates
-            if at >= min(self._dates) or len(self._dates) == 1
             if any(map(has_number if at in self._dates else is_result, self._under(at)))
         ]
-        self.first = min(at for at, row in enumerate(rows) if row in self._head)
 
     def _under(self, at: int) -> list[Cell]:
         return [row.at(at) for row in self._measured]
@@ -140,39 +151,40 @@ class _Head:
     def _first(self, role: str, default: int | None = None) -> int | None:
         return self._roles.index(role) if role in self._roles else default
 
-    def _find_about(self, top: int) -> None:
+    def _find_details(self, top: int) -> None:
         """The rows that give each sample's point, time of day, zone, unit and type."""
-        points: list[tuple[bool, int, int, int]] = []  # the best first
-        over = [at for at in self._beside if at >= min(self._dates) or len(self._dates) == 1]
+        points: dict[int, _PointsRank] = {}  # by row
         for at, row in enumerate(self._rows):
-            roles = {self._renames.role(cell) for cell in row.filled()}
-            names = [text_of(row.at(column)) for column in over if row.at(column) != ""]
-            names = [name for name in names if not self._renames.role(name)]
+            texts = (text_of(row.at(column)) for column in self._dated_columns)
+            names = [text for text in texts if text and not self._renames.role(text)]
             if row is self._dated or not names or dates_in(row, self._renames):
                 continue
-            if roles & set(TIME_ROLES) or (all(map(is_clock, names)) and "processed" not in roles):
-                self._about.setdefault("time", row)
-            elif all(map(is_zone, names)):
-                self._about.setdefault("zone", row)
-            elif all(map(is_clear_unit, names)) and not self._renames.names_parameter(
-                label_of(row)
-            ):
-                if "unit" in roles or at < top:
-                    self._about.setdefault("unit", row)
-            elif any(map(known_point, names)) and not any(map(is_result, names)):
-                points.append((False, 0, 0, at))
-            elif roles & {"point", "sample"}:
-                points.append((True, -len(names), "point" not in roles, at))
-            elif "kind" in roles or any(map(is_control, names)):
-                self._about.setdefault("kind", row)
-                points += [(True, -len(names), 2, at)] * (at == top)
-            elif at == top:
-                points.append((True, -len(names), 2, at))
+            role, rank = self._classify(row, names, at - top)
+            if role:
+                self._details.setdefault(role, row)
+            if rank:
+                points[at] = rank
         if points:
-            self._about["point"] = self._rows[min(points)[-1]]
-        for *_, at in points:
-            if any(is_control(text_of(cell)) for cell in self._rows[at].filled()):
-                self._about.setdefault("kind", self._rows[at])
+            self._details["point"] = self._rows[max(points, key=points.__getitem__)]
+        for row in (self._rows[at] for at in points):
+            if any(is_control(text_of(cell)) for cell in row.filled()):
+                self._details.setdefault("kind", row)
+
+    def _classify(self, row: Row, names: list[str], offset: int) -> tuple[str, _PointsRank | None]:
+        """A row's role, and its rank if it may name the points. The title row is at offset 0."""
+        roles = {self._renames.role(cell) for cell in row.filled()}
+        if roles & set(TIME_ROLES) or (all(map(is_clock, names)) and "processed" not in roles):
+            return "time", None
+        if all(map(is_zone, names)):
+            return "zone", None
+        if all(map(is_clear_unit, names)) and not self._renames.names_parameter(label_of(row)):
+            return "unit" if "unit" in roles or offset < 0 else "", None
+        if any(map(known_point, names)) and not any(map(is_result, names)):
+            return "", _PointsRank(known_points=True)
+        if roles & {"point", "sample"}:
+            return "", _PointsRank(False, len(names), True, labelled_as_point="point" in roles)
+        role = "kind" if "kind" in roles or any(map(is_control, names)) else ""
+        return role, _PointsRank(names=len(names)) if offset == 0 else None
 
     def _parameter_rows(self, below: list[Row]) -> list[Row]:
         repeats = [row.cells for row in self._head]
@@ -182,47 +194,46 @@ class _Head:
             if labels & set(row.cells) and (dates_in(row, self._renames) or not has_data(row)):
                 raise _second_table(row)
         rows = [row for row in rows if row.at(self._name_at) != ""]
-        while (
-            rows
-            and not has_data(rows[-1])
-            and not self._renames.names_parameter(label_of(rows[-1]))
-        ):
+        names_parameter = self._renames.names_parameter
+        while rows and not has_data(rows[-1]) and not names_parameter(label_of(rows[-1])):
             rows.pop()  # the notes and signatures at its foot
         return rows
 
-    def _described_by(self, role: str) -> int | None:
-        """The column of the parameters' units or bases, which needs no header."""
-        others = [at for at in range(self._width) if at not in (self._name_at, *self.samples)]
+    def _texts_under(self, at: int) -> set[str]:
+        return set(map(text_of, self._under(at))) - {""}
+
+    def _unit_column(self, others: list[int]) -> int | None:
+        """It needs no header, and nor does the column of bases."""
+        clear = [at for at in others if any(map(is_clear_unit, self._texts_under(at)))]
+        if clear or "unit" in self._roles:
+            return clear[0] if clear else self._first("unit")
+        for at in (at for at in others if at not in self._dates and not self._roles[at]):
+            if any(is_unit(text) and not is_missing(text) for text in self._texts_under(at)):
+                return at
+        return None
+
+    def _basis_column(self, others: list[int]) -> int | None:
         for at in others:
-            texts = {text_of(row.at(at)) for row in self._measured} - {""}
-            if role == "unit" and any(map(is_clear_unit, texts)):
+            if any(basis_in(text) and len(text) > 1 for text in self._texts_under(at)):
                 return at
-            if role == "basis" and any(basis_in(text) and len(text) > 1 for text in texts):
-                return at
-        if role == "unit" and "unit" not in self._roles:
-            others = [at for at in others if at not in self._dates]
-            texts_at = ((at, text_of(row.at(at))) for at in others for row in self._measured)
-            texts_at = (each for each in texts_at if not is_missing(each[1]))
-            return next(
-                (at for at, text in texts_at if is_unit(text) and not self._roles[at]), None
-            )
-        return self._first(role)
+        return self._first("basis")
 
     def _qualifier_of(self, sample: int) -> int | None:
         """Labs put a column of < signs before each sample, or one of letters after it."""
         for at in (sample + 1, sample - 1):
             if at in self._beside and at not in self.samples:
-                texts = {text_of(row.at(at)) for row in self._measured} - {""}
+                texts = self._texts_under(at)
                 signs = at < sample and texts and texts <= {"<", ">", "="}
                 if signs or (at > sample and self._roles[at] == "qualifier"):
                     return at
         return None
 
     def table(self) -> Table:
-        unit_at, basis_at = self._described_by("unit"), self._described_by("basis")
+        others = [at for at in range(self._width) if at not in (self._name_at, *self.samples)]
+        unit_at, basis_at = self._unit_column(others), self._basis_column(others)
         headers = ["Date sampled" if is_date(label_of(self._dated)) else label_of(self._dated)]
-        roles = dict(enumerate(["sampled", *self._about]))
-        for role, row in self._about.items():
+        roles = dict(enumerate(["sampled", *self._details]))
+        for role, row in self._details.items():
             self._renames.meaning(label_of(row))
             headers.append(label_of(row) if role == "time" else role.capitalize())
         qualifiers = {at: self._qualifier_of(at) for at in self.samples}
@@ -234,12 +245,12 @@ class _Head:
             header = with_unit(name, text_of(row.at(unit_at)))
             headers.append(with_basis(header, text_of(row.at(basis_at))))
             headers += [f"{name} qualifier"] * qualified
-        turned = [self._turned(at, qualifiers[at], qualified) for at in self.samples]
-        return Table(headers, turned, "samples in columns", limits, roles)
+        samples = [self._sample_row(at, qualifiers[at], qualified) for at in self.samples]
+        return Table(headers, samples, "samples in columns", limits, roles)
 
-    def _turned(self, at: int, qualifier_at: int | None, qualified: bool) -> Row:
+    def _sample_row(self, at: int, qualifier_at: int | None, qualified: bool) -> Row:
         cells = [self._date_over(at)]
-        for role, row in self._about.items():
+        for role, row in self._details.items():
             cells.append(self._point_over(row, at) if role == "point" else row.at(at))
         for row in self._measured:
             cells += [row.at(at), row.at(qualifier_at)][: 1 + qualified]
@@ -261,7 +272,7 @@ class _Head:
             return cell if known_point(text_of(cell)) else ""
         return "" if self._renames.role(cell) in ("value", "parameter") else cell
 
-    def account_for_the_rest(self, account: Account) -> None:
+    def note_the_unused(self, account: Account) -> None:
         for at in self.samples:
             if len(self._dates) > 1 and at not in self._dates:
                 account.mention("no date in {places}: taken from the left", f"column {at + 1}")

@@ -7,26 +7,26 @@ from pilotrig.importing.account import Account
 from pilotrig.importing.dates import is_date
 from pilotrig.importing.grid import Row, Sheet, text_of
 from pilotrig.importing.instruments import line_of
-from pilotrig.importing.meanings import is_unit, with_unit
 from pilotrig.importing.numbers import has_number, is_result
 from pilotrig.importing.renames import Renames
-from pilotrig.importing.spool import Spool
-from pilotrig.importing.table import (
-    CONTROL,
-    TIME_ROLES,
-    Table,
+from pilotrig.importing.row_kinds import (
     begins_control,
     has_data,
     holds_numbers,
     label_of,
     section_of,
 )
+from pilotrig.importing.spool import Spool
+from pilotrig.importing.table import CONTROL, TIME_ROLES, Table
+from pilotrig.importing.units import is_unit, with_unit
 from pilotrig.importing.words import is_summary, known_point, role_of, stated_order
 from pilotrig.importing.zones import is_zone, zone_stated_in
 
-MOST_HEAD_ROWS = 4
+MAX_HEADER_ROWS = 4
 
-_BESIDE_A_VALUE = ("value", "unit", "qualifier", "status", "limit", "basis")
+_RESULT_ROLES = ("value", "unit", "qualifier", "status", "limit", "basis")
+_NOT_A_RULE = re.compile(r"[^-=:_*`\t]")  # a character that no line of dashes has
+_RESULTS_TITLE = re.compile(r"(?i)(\w+ )?(results?|samples):?")  # which ends quality control
 
 
 def read_rows(
@@ -39,18 +39,11 @@ def read_rows(
     rows, above = sheet.rows, sheet.rows[start:top]
     title = next(filter(None, map(section_of, reversed(above[-2:]))), "")
     grouped = bool(above) and _is_group_row(above[-1], dated_at, renames)
-    head, end = rows[top - grouped : top + 1], top + 1
-    for row in rows[end : min(len(rows) - 1, end + 2 * MOST_HEAD_ROWS)]:
-        if not _is_filler(row, renames):
-            if len(head) == MOST_HEAD_ROWS or any(map(has_number, row.filled()[:1])):
-                break
-            if has_data(row) or section_of(row) or begins_control(row):
-                break
-            head.append(row)
-        end += 1
-    body = _Body(sheet, head, above, dated_at, renames, account)
+    further, end = _further_header_rows(rows, top + 1, MAX_HEADER_ROWS - 1 - grouped, renames)
+    head = rows[top - grouped : top + 1] + further
+    body = _BodyReader(sheet, head, above, dated_at, renames, account)
     end = body.read(end)
-    table = Table(_headers(head, body.width, renames), body.rows, limits=body.limits)
+    table = Table(_join_headers(head, body.width, renames), body.rows, limits=body.limits)
     table.width = body.longest if sheet.separator and not renames.instrument.adds_columns else 0
     if body.rows and title and (body.sections or known_point(title)) and not grouped:
         table.sections[body.rows[0].place] = title
@@ -58,12 +51,27 @@ def read_rows(
     return top - grouped, table, end
 
 
+def _further_header_rows(
+    rows: Spool[Row], start: int, limit: int, renames: Renames
+) -> tuple[list[Row], int]:
+    """The rows of units or further names from `start` on, and the index of the row after them."""
+    found, end = list[Row](), start
+    for row in rows[start : min(len(rows) - 1, start + 2 * MAX_HEADER_ROWS)]:
+        if not _is_filler(row, renames):
+            data = any(map(has_number, row.filled()[:1])) or has_data(row)
+            if len(found) == limit or data or section_of(row) or begins_control(row):
+                break
+            found.append(row)
+        end += 1
+    return found, end
+
+
 def _is_filler(row: Row, renames: Renames) -> bool:
     """A rule of dashes, or a row that a maker's format has and that says nothing of use."""
-    return renames.instrument.skips(row) or not re.search(r"[^-=:_*`\t]", line_of(row))
+    return renames.instrument.skips(row) or not _NOT_A_RULE.search(line_of(row))
 
 
-class _Body:
+class _BodyReader:
     """Tells the samples from what stands among them: totals, remarks, and the header again."""
 
     def __init__(
@@ -95,12 +103,12 @@ class _Body:
             last, date = date[:3], text_of(row.at(self._dated_at))
             as_before = last and not self._between and (date[:1].isdigit() or date[:3] == last)
             if as_before or self._is_sample(row):
-                self._take(row)
+                self._add_sample(row)
             elif self._begins_table(row, at):
                 return at - len(self._between)
             else:
                 self._between.append(row)
-        self._settle_between("")
+        self._classify_between("")
         return len(self._sheet.rows)
 
     def _is_sample(self, row: Row) -> bool:
@@ -123,7 +131,7 @@ class _Body:
     def _begins_table(self, row: Row, at: int) -> bool:
         if _is_filler(row, self._renames) or row.cells in self._head:
             return False
-        following = self._sheet.rows[at + 1 : at + 1 + MOST_HEAD_ROWS]
+        following = self._sheet.rows[at + 1 : at + 1 + MAX_HEADER_ROWS]
         if zone_stated_in(line_of(row)) not in self._zones:
             return True
         if self._renames.role(label_of(row)) in TIME_ROLES and any(map(is_date, row.cells)):
@@ -143,9 +151,9 @@ class _Body:
         date = data.at(self._dated_at)
         return row.at(self._dated_at) != "" and date != "" and not is_date(date)
 
-    def _take(self, row: Row) -> None:
+    def _add_sample(self, row: Row) -> None:
         if self._between:
-            self._settle_between(row.place)
+            self._classify_between(row.place)
         if self._control:
             self._account.leave_out(CONTROL, row.place)
             return
@@ -164,7 +172,7 @@ class _Body:
             )
         self.longest = min(self.width, len(row.cells))
 
-    def _settle_between(self, next_place: str) -> None:
+    def _classify_between(self, next_place: str) -> None:
         between, self._between = self._between, []
         for row in between:
             label = label_of(row)
@@ -179,9 +187,11 @@ class _Body:
                     self.limits = dict(enumerate(row.cells))
                 self._account.leave_out(f"no sample, but {label[:40]!r}", row.place)
             elif len(row.filled()) > 1 and row.at(self._dated_at) == "" and not has_data(row):
-                self._take(row)  # a sample with no result; it may name the point of those below
+                self._add_sample(
+                    row
+                )  # a sample with no result; it may name the point of those below
             else:
-                self._control &= not re.fullmatch(r"(?i)(\w+ )?(results?|samples):?", label)
+                self._control &= not _RESULTS_TITLE.fullmatch(label)
                 if holds_numbers(row) or len(row.filled()) == 1:
                     self._account.leave_out("remarks", row.place)
 
@@ -195,7 +205,7 @@ def _is_group_row(row: Row, dated_at: int | None, renames: Renames) -> bool:
     return any(known_point(name) or renames.names_parameter(name) for name in names)
 
 
-def _headers(head: list[Row], width: int, renames: Renames) -> list[str]:
+def _join_headers(head: list[Row], width: int, renames: Renames) -> list[str]:
     """Join the rows of a header. A name over a merged cell goes for the columns to its right."""
     units = [row for row in head[1:] if _is_unit_row(row, renames)]
     names = [row for row in head if row not in units]
@@ -206,7 +216,7 @@ def _headers(head: list[Row], width: int, renames: Renames) -> list[str]:
         for level, text in enumerate(own):
             groups[level] = text or (groups[level] if any(own[level + 1 :]) else "")
         header = " ".join(group for group in groups if group)
-        if role and (role == own[0] or renames.role(role) not in _BESIDE_A_VALUE):
+        if role and (role == own[0] or renames.role(role) not in _RESULT_ROLES):
             hints = (text for text in own if text != role and (is_zone(text) or stated_order(text)))
             header = " ".join([role, *hints])
         elif role and renames.role(role) == "value":

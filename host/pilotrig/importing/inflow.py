@@ -12,24 +12,26 @@ from pilotrig.importing.reader import Reading, read_table
 from pilotrig.importing.zones import day_range, iso
 from pilotrig.plural import counted
 
-_NEEDED = {"flow": "flow m3/d", "no3_n": "no3_n"}  # with what --column would call them
-_LONG_GAP = 10  # times the usual step
+_REQUIRED = {"flow": "flow m3/d", "no3_n": "no3_n"}  # with what --column would call them
+_LONG_GAP = 10  # times the median step
 
 
 def read_inflow(path: Path, options: ReadOptions = NO_OPTIONS) -> Inflow:
     """A value that is missing is that of the row before, and the notes say so."""
-    reading = read_table(path, options, only=(*_NEEDED, "temperature"))
+    reading = read_table(path, options, only=(*_REQUIRED, "temperature"))
     try:
-        flow, nitrate, temperature = (_series(reading, name) for name in (*_NEEDED, "temperature"))
+        flow, nitrate, temperature = (
+            _series(reading, name) for name in (*_REQUIRED, "temperature")
+        )
         times, end = _steps(reading, flow, nitrate, options)
     except BadInput as error:
         raise BadInput(f"{path}: {error}") from None
     return Inflow(
         times,
         end,
-        _held(flow, times, "flow", reading.notes),
-        _held(nitrate, times, "nitrate", reading.notes),
-        _held(temperature, times, "temperature", reading.notes) if temperature else None,
+        _hold_last_value(flow, times, "flow", reading.notes),
+        _hold_last_value(nitrate, times, "nitrate", reading.notes),
+        _hold_last_value(temperature, times, "temperature", reading.notes) if temperature else None,
         label=path.name,
         notes=tuple(reading.notes),
     )
@@ -51,10 +53,10 @@ def _series(reading: Reading, parameter: str) -> dict[int, float]:
             f"it has {parameter} at {', '.join(points)}; "
             f'choose one as in --point "{points[0]}=influent"'
         )
-    if not rows and parameter in _NEEDED:
+    if not rows and parameter in _REQUIRED:
         raise BadInput(
             f"it has no {parameter} of the influent. An inflow file has the columns time, "
-            f'flow_m3_d and no3_n_mg_l; or name yours: --column "HEADER={_NEEDED[parameter]}"'
+            f'flow_m3_d and no3_n_mg_l; or name yours: --column "HEADER={_REQUIRED[parameter]}"'
         )
     found: dict[int, list[float]] = {}
     for place, measurement in rows:
@@ -97,7 +99,9 @@ def _steps(
     return kept, last
 
 
-def _held(values: dict[int, float], times: list[int], name: str, notes: list[str]) -> list[float]:
+def _hold_last_value(
+    values: dict[int, float], times: list[int], name: str, notes: list[str]
+) -> list[float]:
     known = list(values)
     if missing := sum(1 for time in times[1:] if time not in values) + (times[0] < known[0]):
         notes.append(

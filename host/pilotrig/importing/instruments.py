@@ -1,4 +1,4 @@
-"""Knowing a maker's export by its first rows. The knowledge itself is in instruments.toml."""
+"""Recognising an instrument's export by its first rows. instruments.toml defines each."""
 
 import re
 import tomllib
@@ -32,35 +32,35 @@ class Instrument:
 
     def wording(self, header: str) -> str:
         spellings = header, header.replace(" ", "_")
-        return next(filter(None, (_looked_up(self.headers, each) for each in spellings)), header)
+        return next(filter(None, (_look_up(self.headers, each) for each in spellings)), header)
 
     def zone(self, name: str) -> str:
-        return _looked_up(self.zones, name) or name
+        return _look_up(self.zones, name) or name
 
     def says_bad(self, header: str, cell: str) -> bool:
         own = (cells for headers, cells in self.bad.items() if _matches(headers, header))
-        return any(_matches(pattern, cell) for pattern in (_known()["bad"], *own))
+        return any(_matches(pattern, cell) for pattern in (_definitions()["bad"], *own))
 
 
 @cache
-def _known() -> dict[str, Any]:
+def _definitions() -> dict[str, Any]:
     text = (resources.files("pilotrig.importing") / "instruments.toml").read_text("utf-8")
     return tomllib.loads(text)
 
 
 def instruments() -> list[Instrument]:
-    return [Instrument(**each) for each in _known()["instrument"]]
+    return [Instrument(**each) for each in _definitions()["instrument"]]
 
 
 def instrument_of(rows: Iterable[Row]) -> Instrument:
-    """For a file from none that we know, one that changes nothing."""
+    """For a file of no known instrument, a default that changes nothing."""
     text = "\n".join(line_of(row)[:5000] for row in rows)
     found = (each for each in instruments() if re.search(each.sign, text, re.I | re.MULTILINE))
     return next(found, Instrument())
 
 
 def is_no_value(text: str) -> bool:
-    return any(_matches(pattern, text) for pattern in _known()["no_value"])
+    return any(_matches(pattern, text) for pattern in _definitions()["no_value"])
 
 
 def line_of(row: Row) -> str:
@@ -71,6 +71,6 @@ def _matches(pattern: str, text: str) -> re.Match[str] | None:
     return re.fullmatch(pattern, text, re.IGNORECASE)
 
 
-def _looked_up(table: Mapping[str, str], text: str) -> str:
+def _look_up(table: Mapping[str, str], text: str) -> str:
     found = ((_matches(pattern, text), answer) for pattern, answer in table.items())
     return next((match.expand(answer) for match, answer in found if match), "")

@@ -12,15 +12,8 @@ from pilotrig.importing.in_rows import read_rows
 from pilotrig.importing.instruments import instrument_of, line_of
 from pilotrig.importing.numbers import is_result
 from pilotrig.importing.renames import Renames
-from pilotrig.importing.table import (
-    CONTROL,
-    TIME_ROLES,
-    Table,
-    begins_control,
-    has_data,
-    holds_numbers,
-    label_of,
-)
+from pilotrig.importing.row_kinds import begins_control, has_data, holds_numbers, label_of
+from pilotrig.importing.table import CONTROL, TIME_ROLES, Table
 from pilotrig.importing.words import is_control_title
 from pilotrig.importing.zones import zone_stated_in
 
@@ -29,8 +22,8 @@ FOOT_ROWS = 5  # at the end of a table, for a remark on its unit
 OUTSIDE = "outside any table of dated samples"
 
 _UNIT_STATEMENT = re.compile(
-    r"(?i)\b((results|values|concentrations)( \w+){0,2} in|^units?[\t:=])\W{0,2}"
-    r"(?P<unit>(([mµμu]g|[mµμu]mol)( ?N)?/l|ppb|ppm)( as (N|NO3)\b)?)"
+    r"(?i)\b((results|values|concentrations)( \w+){0,2} in|^units?[\t:=])\W{0,2}"  # "Results in"
+    r"(?P<unit>(([mµμu]g|[mµμu]mol)( ?N)?/l|ppb|ppm)( as (N|NO3)\b)?)"  # "µg/L as N"
 )
 
 Found = tuple[int, Table, int]  # a table, between the index of its first row and that of the next
@@ -94,11 +87,11 @@ def _next_table(sheet: Sheet, start: int, renames: Renames, account: Account) ->
     dated = in_columns.row_of_dates(above, renames)
     # Above a table of samples in rows, a date is mostly that of the report or the download.
     if dated is not None and (dated_at is None or in_columns.has_results(above, renames)):
-        found = _dated_above(sheet, start, above, dated, renames, account)
+        found = _table_dated_by_title(sheet, start, above, dated, renames, account)
         if found:
             return found
-        if turned := in_columns.read_columns(above, dated, renames, account):
-            first, table, end = turned
+        if transposed := in_columns.read_columns(above, dated, renames, account):
+            first, table, end = transposed
             return start + first, table, start + end
     if dated_at is None:
         return None
@@ -121,14 +114,14 @@ def _headers(rows: list[Row], renames: Renames) -> Iterator[tuple[int, int | Non
 
 def _named_time(rows: list[Row], top: int, renames: Renames) -> int | None:
     """The column whose name says that the times are below it."""
-    named = [
-        (not any(map(is_date, below)), column)
+    below = {
+        column: [row.at(column) for row in rows[top + 1 : top + 8]]
         for column, cell in enumerate(rows[top].cells)
         if renames.role(cell) in (*TIME_ROLES, "year")
-        if (below := [other.at(column) for other in rows[top + 1 : top + 8]])
-        if any(is_date(each) or is_result(each) for each in below)
-    ]
-    return min(named)[1] if named else None
+    }
+    with_dates = [column for column, cells in below.items() if any(map(is_date, cells))]
+    with_numbers = (column for column, cells in below.items() if any(map(is_result, cells)))
+    return with_dates[0] if with_dates else next(with_numbers, None)
 
 
 def _unnamed_time(rows: list[Row], top: int, renames: Renames) -> int | None:
@@ -145,10 +138,10 @@ def _unnamed_time(rows: list[Row], top: int, renames: Renames) -> int | None:
     return None
 
 
-def _dated_above(
+def _table_dated_by_title(
     sheet: Sheet, start: int, rows: list[Row], dated: int, renames: Renames, account: Account
 ) -> Found | None:
-    """One visit: its date stands in the title, and each row names a sampling point."""
+    """One day's samples: the date stands in the title, and each row names a sampling point."""
     dates = list(in_columns.dates_in(rows[dated], renames).values())
     for top, row in enumerate(rows[: dated + 20] if len(dates) == 1 else []):
         roles = [renames.role(cell) for cell in row.filled()]

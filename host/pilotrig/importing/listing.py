@@ -14,13 +14,13 @@ from pilotrig.store.database import Database, open_database
 def list_imports(db: Path, name: str | None = None) -> list[dict[str, Any]]:
     """As `imports --json` prints them."""
     with open_database(db, readonly=True) as database:
-        return _listed(database, name)
+        return _imports_in(database, name)
 
 
 def withdraw(db: Path, number: int, name: str | None = None) -> dict[str, Any]:
     """Returns the import as it was listed, and how many of its values were removed."""
     with open_database(db) as database:
-        found = {each["import"]: each for each in _listed(database, name)}
+        found = {each["import"]: each for each in _imports_in(database, name)}
         if number not in found:
             raise BadInput(
                 f'{db} has no import {number}; pilotrig imports --db "{db}" lists those that it has'
@@ -28,12 +28,12 @@ def withdraw(db: Path, number: int, name: str | None = None) -> dict[str, Any]:
         return found[number] | {"removed": imports.withdraw(database, number)}
 
 
-def _listed(database: Database, name: str | None) -> list[dict[str, Any]]:
+def _imports_in(database: Database, name: str | None) -> list[dict[str, Any]]:
     found = imports.listed(database, rigs.find_rig(database, name).id if name else None)
-    return list(filter(None, (_described(database, each) for each in found)))
+    return list(filter(None, (_describe(database, each) for each in found)))
 
 
-def _described(database: Database, each: imports.Import) -> dict[str, Any] | None:
+def _describe(database: Database, each: imports.Import) -> dict[str, Any] | None:
     """None if later files have replaced all its values."""
     parts = [
         p for p in imports.select(database, "count(*), min(time), max(time)", each.runs) if p[0]
@@ -70,8 +70,8 @@ def lines(found: list[dict[str, Any]]) -> Iterator[str]:
 
 
 def withdrawal(done: dict[str, Any]) -> str:
-    told = f"Withdrew import {done['import']} ({done['file']}): "
-    told += f"{counted(done['removed'], 'value')} removed"
+    text = f"Withdrew import {done['import']} ({done['file']}): "
+    text += f"{counted(done['removed'], 'value')} removed"
     if kept := done["values"] - done["removed"]:
-        told += f"; {counted(kept, 'stays', 'stay')}, which another import has too"
-    return told + "."
+        text += f"; {counted(kept, 'stays', 'stay')}, which another import has too"
+    return text + "."

@@ -10,29 +10,33 @@ from pilotrig.errors import BadInput
 from pilotrig.importing.grid import Cell
 
 _RESULT = re.compile(
-    r"(?P<sign><=?|≤)? ?(?P<digits>[-+]?(?:\d{1,3}(?:[ '’]\d{3})+|\d*)(?:[.,]\d+)*[.,]?)"
+    r"(?P<sign><=?|≤)? ?"
+    r"(?P<digits>[-+]?(?:\d{1,3}(?:[ '’]\d{3})+|\d*)(?:[.,]\d+)*[.,]?)"  # 1 234,5 or 1,234.5
     r"(?P<exponent>e[-+]?\d{1,3})? ?(?P<unit>[^\d\s.,:/+-].*)?",
     re.ASCII | re.IGNORECASE,
 )
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_LIMIT = r"(lo[dqr]|[mp]?[dq]l|m?rl|bg|n?w?g|lq|ld|rg)"
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")  # 1,234,567.8
+_LIMIT = (
+    r"(lo[dqr]|[mp]?[dq]l|m?rl|bg|n?w?g|lq|ld|rg)"  # LOD, MDL, RL, and their German and French kin
+)
 _KIND_OF_LIMIT = r"(detection|reporting|quanti(fica|ta)tion)"
-_BELOW = re.compile(
-    rf"<?(nd|nn|bd|b[dqr]l|bl[dq]|blo[dq]|bmdl)|\*?no[nt]-?detect(ed)?|"
-    rf"\*?(present|detected)?(below|lessthan|<)(the)?(method|lower)?"
-    rf"({_LIMIT}|{_KIND_OF_LIMIT}(limit|level)?|limit(of{_KIND_OF_LIMIT})?)"
+_BELOW = re.compile(  # after `_word`
+    r"<?(nd|nn|bd|b[dqr]l|bl[dq]|blo[dq]|bmdl)|\*?no[nt]-?detect(ed)?|"  # ND, BDL, not detected
+    r"\*?(present|detected)?(below|lessthan|<)(the)?(method|lower)?"  # "below the", and then
+    rf"({_LIMIT}|{_KIND_OF_LIMIT}(limit|level)?|limit(of{_KIND_OF_LIMIT})?)"  # "detection limit"
 )
 _NUMBER = r"\d[\d.,]*(?:e[-+]?\d+)?|[.,]\d+"
 _WORD_AND_LIMIT = re.compile(rf"(?i)(\D+?)[ (\[<=:@]+({_NUMBER}) ?([^\d)\]]*)[)\]]?")  # BQL (0.03)
 _LIMIT_AND_WORD = re.compile(rf"(?i)<? ?({_NUMBER})[ (\[]+([^\d)\]]+)[)\]]?")  # 0.03 U
-_LEADING_NUMBER = re.compile(r"[<>≤≥=~]{0,2} ?[-+−]?[.,]?\d")
-_MISSING = re.compile(
-    r"[-–—?*/x]*|n/?[ams]|nan|[-+]?inf(inity)?|null|none|missing|pending|no(data|sample|result)|"
-    r"not(measured|sampled|analy[sz]ed|tested)|#(n/[av]|div/0!|value!|ref!|num!|name\?|null!)"
+_LEADING_NUMBER = re.compile(r"[<>≤≥=~]{0,2} ?[-+−]?[.,]?\d")  # >1500, ~12 mg/L
+_MISSING = re.compile(  # after `_word`
+    r"[-–—?*/x]*|n/?[ams]|nan|[-+]?inf(inity)?|null|none|missing|pending|"
+    r"no(data|sample|result)|not(measured|sampled|analy[sz]ed|tested)|"
+    r"#(n/[av]|div/0!|value!|ref!|num!|name\?|null!)"  # a spreadsheet's errors
 )
 # Loggers' and archives' codes for a reading that was not taken.
-_NO_READING = (-999.0, -999.9, -9999.0, -99999.0, -999999.0, -6999.0, -7999.0, -888.88)
+_NO_READING_CODES = (-999.0, -999.9, -9999.0, -99999.0, -999999.0, -6999.0, -7999.0, -888.88)
 
 
 class Result(NamedTuple):
@@ -41,12 +45,12 @@ class Result(NamedTuple):
     unit: str = ""  # what was typed after the number
 
 
-def _plain(text: str) -> str:
+def _normalized(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
 def _word(text: str) -> str:
-    return _plain(text).lower().replace(".", "").replace(" ", "")
+    return _normalized(text).lower().replace(".", "").replace(" ", "")
 
 
 def says_below(text: str) -> bool:
@@ -64,15 +68,15 @@ def _with_sign(text: str) -> str:
 
 
 def _split(text: str) -> re.Match[str] | None:
-    found = _RESULT.fullmatch(_with_sign(_plain(text)))
+    found = _RESULT.fullmatch(_with_sign(_normalized(text)))
     return found if found and found["digits"].strip("+-.,") else None
 
 
 def is_missing(cell: Cell) -> bool:
     if not isinstance(cell, str):
-        return cell in _NO_READING or not math.isfinite(cell)
+        return cell in _NO_READING_CODES or not math.isfinite(cell)
     if re.fullmatch(r"-\d{3,}([.,]\d+)?", cell):
-        return float(cell.replace(",", ".")) in _NO_READING
+        return float(cell.replace(",", ".")) in _NO_READING_CODES
     return bool(_MISSING.fullmatch(_word(cell)))
 
 
@@ -94,18 +98,18 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     marks = set()
     for cell in set(cells):
         if isinstance(cell, str) and (found := _split(cell)) and not found["unit"]:
-            marks.add(_own_mark(found))
+            marks.add(_decimal_mark(found))
     return marks & {".", ","}
 
 
-def _own_mark(found: re.Match[str]) -> str:
+def _decimal_mark(found: re.Match[str]) -> str:
     """The decimal mark of one number: "" if it has none, "?" if unclear, "!" if it is no number."""
     digits = found["digits"]
     marks = [c for c in digits if c in ".,"]
     if len(marks) > 1:
         grouped = _GROUPED.fullmatch(digits)
         return {".": ",", ",": "."}[grouped[1]] if grouped else "!"
-    if _EITHER.fullmatch(digits) and not found["exponent"]:
+    if _AMBIGUOUS.fullmatch(digits) and not found["exponent"]:
         return "?"
     return "".join(marks)
 
@@ -117,7 +121,7 @@ def parse_result(cell: Cell, mark: str | None) -> Result | None:
     found = _split(cell)
     if not found:
         return Result(None, True) if _BELOW.fullmatch(_word(cell)) else None
-    own = _own_mark(found)
+    own = _decimal_mark(found)
     if own == "!":
         return None
     if own == "?":

@@ -17,34 +17,34 @@ class Points:
         self._used: set[str] = set()
         self._seen: dict[str, None] = {}
         self._names: list[str] = []
-        self._of_sheet = self._alone = ""
+        self._sheet_point = self._only_site = ""
 
     def begin_table(self, names: list[str], of_sheet: str) -> None:
         """`names` are those that its rows have, and `of_sheet` is for values that have none."""
-        self._names, self._of_sheet = names, of_sheet
+        self._names, self._sheet_point = names, of_sheet
 
     def stored(self, of_row: str, of_header: str) -> str:
         """With two sites in a table, the influent of the one is "North influent"."""
         several = len(self._names) > 1
         name = f"{of_row} {of_header}".strip() if several else of_header or of_row
-        name = name or self._of_sheet
+        name = name or self._sheet_point
         self._seen[name] = None
         known = known_point(name)
         alone = not known and not several  # a sonde that was told its site's name
         for key in (words(name), known, ""):
-            if key in self._flags and (key or self._is_for(name, alone)):
+            if key in self._flags and (key or self._default_applies(name, alone)):
                 self._used.add(key)
                 return self._flags[key]
         return known or name
 
-    def _is_for(self, name: str, alone: bool) -> bool:
+    def _default_applies(self, name: str, alone: bool) -> bool:
         """Whether a --point with no NAME goes for a point. It must not join two."""
-        if name and alone and self._alone not in ("", name):
+        if name and alone and self._only_site not in ("", name):
             raise BadInput(
-                f"--point would join {self._alone!r} and {name!r}; "
+                f"--point would join {self._only_site!r} and {name!r}; "
                 f'name one, as in --point "{name}={self._flags[""]}"'
             )
-        self._alone = name if name and alone else self._alone
+        self._only_site = name if name and alone else self._only_site
         return alone or not name
 
     def check_flags(self) -> None:

@@ -16,7 +16,7 @@ from pilotrig.importing.files import read_file
 from pilotrig.importing.grid import SAVE_AS, Progress, Sheet, no_progress
 from pilotrig.importing.headings import Headings
 from pilotrig.importing.layout import find_tables
-from pilotrig.importing.meanings import Meaning, parameter_in
+from pilotrig.importing.meanings import NO_UNIT, Meaning, parameter_in
 from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.points import Points
 from pilotrig.importing.renames import Renames
@@ -27,7 +27,7 @@ from pilotrig.importing.words import known_point, take_point, words
 from pilotrig.importing.zones import day_range, zone_of_flag
 from pilotrig.store.measurements import Measurement
 
-_MARKS = {"point": ".", "comma": ",", None: None}
+_DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 
 
 class Results(NamedTuple):
@@ -78,7 +78,7 @@ def read_table(path: Path, options: ReadOptions, only: tuple[str, ...] = ()) -> 
 
 
 class Reader:
-    """Hands out a file's values a block at a time. The attributes are whole after the last."""
+    """Hands out a file's values a block at a time. The attributes are complete after the last."""
 
     def __init__(
         self,
@@ -98,7 +98,7 @@ class Reader:
         self.zone: tzinfo = UTC
         self.layouts: list[str] = []
         self.points = Points(options)
-        self.column_of_points: tuple[str, str] | None = None  # one that would part the replicates
+        self.column_of_points: tuple[str, str] | None = None  # one that tells replicates apart
         self._renames = Renames(options)
         self._headers: list[str] = []
         self._meanings: set[Meaning] = set()
@@ -129,13 +129,13 @@ class Reader:
         tables = [Columns(table, self._renames) for table in found if table.rows]
         if sheet.name and sheet.rows and not tables:
             self.account.note(f"left out the sheet {sheet.name!r}: no dated table of results")
-        faults = list(map(_why_no_results, tables))
-        if all(faults) and (not sheet.name or any(map(_may_be_a_log, tables))):
+        problems = list(map(_why_no_results, tables))
+        if all(problems) and (not sheet.name or any(map(_may_be_a_log, tables))):
             return tables
-        for columns, fault in zip(tables, faults, strict=True):
-            for row in columns.table.rows if fault else ():
-                self.account.leave_out(fault, row.place)
-        return [columns for columns, fault in zip(tables, faults, strict=True) if not fault]
+        for columns, problem in zip(tables, problems, strict=True):
+            for row in columns.table.rows if problem else ():
+                self.account.leave_out(problem, row.place)
+        return [columns for columns, problem in zip(tables, problems, strict=True) if not problem]
 
     def _read(self, sheet: Sheet, columns: Columns) -> Iterator[tuple[Block, list[Results]]]:
         self._headers += columns.headers
@@ -159,7 +159,7 @@ class Reader:
             done += len(block.samples)
             self._filled.update(each.header for each in found if each.values)
             yield block, [each for each in found if each.values]
-        self._name_the_empty(each.header for each in series.values() if each)
+        self._note_empty_columns(each.header for each in series.values() if each)
         self.rows += done
         self.zone = samples.zone
         self.column_of_points = self.column_of_points or samples.column_of_points()
@@ -167,7 +167,7 @@ class Reader:
         maker = self._renames.instrument.name
         self.layouts += {f"{maker}, {layout}" if maker else layout} - set(self.layouts)
 
-    def _name_the_empty(self, headers: Iterable[str]) -> None:
+    def _note_empty_columns(self, headers: Iterable[str]) -> None:
         if empty := [header for header in dict.fromkeys(headers) if header not in self._filled]:
             listed = ", ".join(map(repr, empty))
             self.account.note(f"nothing is stored of {listed}: no cell there has a good value")
@@ -193,7 +193,7 @@ class Reader:
         wanted = [each for each in series.values() if each]
         common = common_mark(wanted, separator)
         for each in wanted:
-            each.settle(_MARKS[self._options.decimal], common, separator)
+            each.settle(_DECIMAL_MARKS[self._options.decimal], common, separator)
         return series
 
     def _values_under(self, heading: Heading, headings: Headings, cells: Cells) -> Values | None:
@@ -287,7 +287,7 @@ class Reader:
 
 
 def _check_has_unit(values: Values | None, lacks_unit: bool, place: str) -> None:
-    if values and lacks_unit and "no unit stated" in values.meaning.remark:
+    if values and lacks_unit and NO_UNIT in values.meaning.remark:
         raise BadInput(f"{place}: {values.header!r} has no unit there, as other rows have; add it")
 
 

@@ -3,8 +3,9 @@
 from pilotrig.errors import BadInput
 from pilotrig.importing.grid import Cell, text_of
 from pilotrig.importing.instruments import Instrument
-from pilotrig.importing.meanings import names_parameter, split_unit
+from pilotrig.importing.meanings import names_parameter
 from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.units import split_unit
 from pilotrig.importing.words import role_of, words
 
 
@@ -12,7 +13,7 @@ class Renames:
     """The --column flags, and which of them found their column."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self.instrument = Instrument()  # of the sheet in hand
+        self.instrument = Instrument()  # of the current sheet
         self._meanings: dict[str, str] = {}
         self.unused: dict[str, str] = {}
         for flag in options.column:

@@ -1,4 +1,4 @@
-"""Telling from a log's own times that its clock followed summer time, whatever its header says."""
+"""Detecting from a log's own times that its clock followed summer time, whatever its header says."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pilotrig.importing.zones import EPOCH
 
 HOUR_S = 3600
-FEWEST_ROWS = 10  # a step apart, for a log to count as regular
+MIN_REGULAR_ROWS = 10  # a step apart, for a log to count as regular
 
 
 class Jump(NamedTuple):
@@ -21,8 +21,8 @@ class Jump(NamedTuple):
     gained_s: int
 
     def __str__(self) -> str:
-        way = "on" if self.gained_s > 0 else "back"
-        return f"the clock goes {way} an hour in {self.place}, as if it followed summer time"
+        direction = "forward" if self.gained_s > 0 else "back"
+        return f"the clock goes {direction} an hour in {self.place}, as if it followed summer time"
 
     def is_explained_by(self, zone: tzinfo) -> bool:
         before = zone.utcoffset(EPOCH + timedelta(seconds=self.before))
@@ -32,13 +32,13 @@ class Jump(NamedTuple):
 
 def jumps_in(readings: Sequence[int], place: Callable[[int], str]) -> list[Jump]:
     steps = [b - a for a, b in pairwise(readings)]
-    usual, count = max(Counter(steps).items(), key=lambda each: each[1], default=(0, 0))
-    if not 0 < abs(usual) <= HOUR_S or count < FEWEST_ROWS:
+    interval, count = max(Counter(steps).items(), key=lambda each: each[1], default=(0, 0))
+    if not 0 < abs(interval) <= HOUR_S or count < MIN_REGULAR_ROWS:
         return []
     found = []
     for at, step in enumerate(steps):
-        if abs(step - usual) == HOUR_S:
-            earlier, later = (at, at + 1) if usual > 0 else (at + 1, at)
-            gained = step - usual if usual > 0 else usual - step
+        if abs(step - interval) == HOUR_S:
+            earlier, later = (at, at + 1) if interval > 0 else (at + 1, at)
+            gained = step - interval if interval > 0 else interval - step
             found.append(Jump(place(at + 1), readings[earlier], readings[later], gained))
     return found

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar, overload
 
-BLOCK = 2048  # rows that are in memory together
+BLOCK_ROWS = 2048  # in memory together
 
 T = TypeVar("T", bound=tuple[Any, ...])
 
@@ -25,14 +25,14 @@ class Spool(Sequence[T]):
 
     def append(self, row: T) -> None:
         self._tail.append(row)
-        if len(self._tail) == BLOCK:
+        if len(self._tail) == BLOCK_ROWS:
             self._file.seek(self._ends[-1])
             self._file.write(marshal.dumps(list(map(tuple, self._tail)), 2))
             self._ends.append(self._file.tell())
             self._tail = []
 
     def __len__(self) -> int:
-        return BLOCK * (len(self._ends) - 1) + len(self._tail)
+        return BLOCK_ROWS * (len(self._ends) - 1) + len(self._tail)
 
     def __iter__(self) -> Iterator[T]:
         return chain.from_iterable(map(self._block, range(len(self._ends))))
@@ -44,12 +44,12 @@ class Spool(Sequence[T]):
     def __getitem__(self, at: int | slice) -> T | list[T]:
         if isinstance(at, slice):
             return [self[each] for each in range(len(self))[at]]
-        block, within = divmod(range(len(self))[at], BLOCK)
+        block, within = divmod(range(len(self))[at], BLOCK_ROWS)
         return self._block(block)[within]
 
     def since(self, start: int) -> Iterator[T]:
-        blocks = map(self._block, range(start // BLOCK, len(self._ends)))
-        return islice(chain.from_iterable(blocks), start % BLOCK, None)
+        blocks = map(self._block, range(start // BLOCK_ROWS, len(self._ends)))
+        return islice(chain.from_iterable(blocks), start % BLOCK_ROWS, None)
 
     def _block(self, number: int) -> list[T]:
         if number == len(self._ends) - 1:
@@ -63,5 +63,5 @@ class Spool(Sequence[T]):
 
 def blocks(rows: Sequence[T]) -> Iterator[list[T]]:
     remaining = iter(rows)
-    while block := list(islice(remaining, BLOCK)):
+    while block := list(islice(remaining, BLOCK_ROWS)):
         yield block

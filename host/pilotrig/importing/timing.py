@@ -23,9 +23,10 @@ from pilotrig.importing.zones import EPOCH, IN_HEADER, zone_in_words, zone_of_fl
 
 DAY_S = 86_400
 NO_CLOCK = -1
-LOGGED_A_DAY = 12  # with that many rows a day, a file is a logger's, and its days follow each other
+MIN_LOG_ROWS_PER_DAY = 12  # from which a file is a logger's, whose days follow each other
 
 _PARTS = ("year", "month", "day")
+_BRACKETED = re.compile(r"[(\[]([^)\]]+)")
 
 
 class TimeColumns:
@@ -33,7 +34,22 @@ class TimeColumns:
 
     def __init__(self, columns: Columns) -> None:
         self._columns = columns
-        roles = columns.roles
+        self.date = self._date_columns()
+        self.clock = [] if self._has_clocks(self.date[0]) else self._choose_clock()
+        self.zone = [at for at in columns.with_role("zone") if columns.texts[at]][:1]
+        self.all = self.date + self.clock + self.zone
+        self.header = " ".join(columns.headers[at] for at in self.all)
+        for at, role in enumerate(columns.roles):
+            if at in self.all:
+                columns.roles[at] = "when"
+            elif role in ("clock", *TIME_ROLES) and at in columns.flagged:
+                raise BadInput(
+                    f"--column: {columns.headers[at]!r} cannot give the time, as "
+                    f"{columns.headers[self.date[0]]!r} does so already; leave out that flag"
+                )
+
+    def _date_columns(self) -> list[int]:
+        columns, roles = self._columns, self._columns.roles
         named = [at for at in columns.with_role(*TIME_ROLES) if columns.texts[at]]
         bare = [at for at in named if not columns.share(at, is_date)]
         if len(named) == 2 and bare:  # a time of day that is written 930 or 9.30
@@ -41,30 +57,17 @@ class TimeColumns:
             roles[bare[-1]] = "clock"
         in_parts = all(part in roles for part in _PARTS)
         if not named and in_parts and columns.share(roles.index("day"), is_date) < 0.5:
-            self.date = [roles.index(part) for part in _PARTS]
-        elif not named and "year" in roles and "day of year" in roles:
-            self.date = [roles.index("year"), roles.index("day of year")]
-        else:
-            self.date = [self._choose_date(named)]
-        self.clock = [] if self._has_clocks(self.date[0]) else self._choose_clock()
-        self.zone = [at for at in columns.with_role("zone") if columns.texts[at]][:1]
-        self.all = self.date + self.clock + self.zone
-        self.header = " ".join(columns.headers[at] for at in self.all)
-        for at, role in enumerate(roles):
-            if at in self.all:
-                roles[at] = "when"
-            elif role in ("clock", *TIME_ROLES) and at in columns.flagged:
-                raise BadInput(
-                    f"--column: {columns.headers[at]!r} cannot give the time, as "
-                    f"{columns.headers[self.date[0]]!r} does so already; leave out that flag"
-                )
+            return [roles.index(part) for part in _PARTS]
+        if not named and "year" in roles and "day of year" in roles:
+            return [roles.index("year"), roles.index("day of year")]
+        return [self._choose_date(named)]
 
     def _has_clocks(self, at: int) -> bool:
         texts = self._columns.texts[at][:200]
         clocks = {read_clock(split_moment(text)[1]) for text in texts}
         return any(clock and clock[0] for clock in clocks)
 
-    def _best(self, found: list[int]) -> list[int]:
+    def _preferred(self, found: list[int]) -> list[int]:
         columns = self._columns
         tests = (
             lambda at: at in columns.flagged,
@@ -80,7 +83,7 @@ class TimeColumns:
         columns, headers = self._columns, self._columns.headers
         dated = [at for at in columns.with_role("", "processed", "day") if columns.texts[at]]
         dated = [at for at in dated if any(map(is_date, columns.texts[at][:5]))]
-        found = self._best(
+        found = self._preferred(
             named or [at for at in dated if columns.roles[at] != "processed"] or dated
         )
         again = [at for at in found[1:] if headers[at].startswith(f"{headers[found[0]]} #")]
@@ -101,7 +104,7 @@ class TimeColumns:
 
     def _choose_clock(self) -> list[int]:
         columns = self._columns
-        found = self._best(columns.with_role("clock"))
+        found = self._preferred(columns.with_role("clock"))
         if len(found) > 1:
             names = [columns.headers[at] for at in found]
             raise BadInput(
@@ -124,7 +127,7 @@ class TimeColumns:
             text = text_of(dated.at(self.date[0]))
         else:
             text = "-".join(text_of(dated.at(at)).removesuffix(".0") for at in self.date)
-            text = _of_day_number(text) if len(self.date) == 2 else text
+            text = _from_day_of_year(text) if len(self.date) == 2 else text
         if self.clock and (clock := self._clock_of(row if self.has_clock(row) else dated)):
             day, midnight = split_moment(text) if ":" in text else (text, "")
             zone = (read_clock(midnight) or (0, ""))[1]
@@ -187,22 +190,19 @@ class Times:
             places.setdefault(day, place)
         read = dates.read_dates(places, self._order(list(places)), [])
         midnights = [read[day] for day, _ in self._day_ids]
-        self.day_only = self._days_alone(midnights)
+        self.day_only = self._day_only_rows(midnights)
         timed = {day for day, alone in zip(self._days, self.day_only, strict=True) if not alone}
         starts = [int((midnight - EPOCH).total_seconds()) for midnight in midnights]
         zones = self._zones(timed, self._jumps(starts))
         offsets = list(map(_offset_all_day, midnights, zones))
-        self.times = array(
-            "q",
-            (  # Reports count days in UTC, where local midnight may be the day before.
-                starts[day] + (0 if alone else max(seconds, 0) - (offsets[day] or 0))
-                for day, seconds, alone in zip(
-                    self._days, self._seconds, self.day_only, strict=True
-                )
-            ),
+        rows = zip(self._days, self._seconds, self.day_only, strict=True)
+        # A day alone is at midnight UTC: reports count days in UTC, not from local midnight.
+        times = (
+            starts[d] + (0 if alone else max(s, 0) - (offsets[d] or 0)) for d, s, alone in rows
         )
+        self.times = array("q", times)
         if None in offsets:
-            self._settle_changes_of_clock(midnights, zones, offsets)
+            self._resolve_clock_changes(midnights, zones, offsets)
 
     def _order(self, days: list[str]) -> str | None:
         fits = dates.days_by_order(days)
@@ -229,9 +229,9 @@ class Times:
         """Whether each day's last row is shortly before midnight, and the next day's soon after."""
         rows = zip(self._days, self._seconds, strict=True)
         gaps = [DAY_S - abs(a[1] - b[1]) for a, b in pairwise(rows) if a[0] != b[0]]
-        return max(gaps) <= DAY_S / LOGGED_A_DAY
+        return max(gaps) <= DAY_S / MIN_LOG_ROWS_PER_DAY
 
-    def _days_alone(self, midnights: list[datetime]) -> bytearray:
+    def _day_only_rows(self, midnights: list[datetime]) -> bytearray:
         """Which rows give a day and no time. A spreadsheet writes a logger's midnight so too."""
         if NO_CLOCK not in self._seconds:
             return bytearray(len(self._seconds))
@@ -267,7 +267,7 @@ class Times:
 
     def _default_zone(self, place: str, others_have_one: bool, jumps: list[Jump]) -> tzinfo:
         in_header = IN_HEADER.search(self._where.header)
-        bracketed = re.findall(r"[(\[]([^)\]]+)", self._where.header)
+        bracketed = _BRACKETED.findall(self._where.header)
         names = [in_header[0]] if in_header else [t for t in bracketed if zone_in_words(words(t))]
         name, where = (names[0], "the header") if names else self._stated
         if name:
@@ -280,7 +280,7 @@ class Times:
             )
         return self._clocks.unnamed(jumps)
 
-    def _settle_changes_of_clock(
+    def _resolve_clock_changes(
         self, midnights: list[datetime], zones: list[tzinfo], offsets: list[int | None]
     ) -> None:
         rows = [
@@ -300,7 +300,7 @@ class Times:
             self.times[row] = time
 
 
-def _of_day_number(text: str) -> str:
+def _from_day_of_year(text: str) -> str:
     """2024-32 is the first of February. What is no such day stays, to be refused as a date."""
     with suppress(ValueError):
         day = datetime.strptime(text, "%Y-%j")

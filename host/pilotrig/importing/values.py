@@ -9,22 +9,24 @@ from pilotrig.importing.account import NO_VALUES, Account
 from pilotrig.importing.companions import ABOVE, BAD, BELOW
 from pilotrig.importing.grid import Cell, text_of
 from pilotrig.importing.instruments import is_no_value
-from pilotrig.importing.meanings import PARAMETERS, Meaning, is_unit, meaning_of, states_unit
+from pilotrig.importing.meanings import PARAMETERS, Meaning, meaning_of
 from pilotrig.importing.numbers import Result, decimal_marks, is_missing, is_result, parse_result
 from pilotrig.importing.options import ReadOptions
+from pilotrig.importing.units import is_unit, states_unit
 from pilotrig.importing.words import words
 from pilotrig.store.quality import GOOD, IMPOSSIBLE, is_error_code, quality_of
 
-MOST_SHAPES = 5000
+MAX_SHAPES = 5000
 
 _SHAPE = str.maketrans("23456789", "1" * 8)  # the marks in a number matter, and not its digits
-_PLAIN = {  # by the column's decimal mark: the numbers that need no closer look
+_PLAIN_NUMBER = {  # by the column's decimal mark: the numbers that need no closer look
     None: re.compile(r"-?\d{1,9}([.,](\d\d?|\d{4,17}))?", re.ASCII),
     ".": re.compile(r"-?\d{1,9}(\.\d{1,17})?", re.ASCII),
     ",": re.compile(r"-?\d{1,9}(,\d{1,17})?", re.ASCII),
 }
 _ESTIMATED = re.compile(r"(?:[E~] ?)(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?(?:[JE*]|\([JE]\))")
 _OVER_RANGE = re.compile(r"(?i)[>≥].*|over( measur\w+)? ?range!?|o\.?l\.?")
+_CODE = re.compile(r"0\d+|[A-Za-z]{1,4}-?\d+|\d+-?[A-Za-z]|\d+(-\d+){1,}")  # 08, B12, 12b, 1-2
 
 
 class Value(NamedTuple):
@@ -36,6 +38,7 @@ class Value(NamedTuple):
 
 
 NO_VALUE = "no value"  # as a quality: nothing is stored
+_ESTIMATE_NOTE = "estimated values, as {first}, count like any other"
 
 
 class Values:
@@ -49,13 +52,13 @@ class Values:
         self.error_codes: Sequence[float] = ()  # of the instrument
         self.for_readings = False  # and not for remarks or states
         self._mark: str | None = None
-        self._numeric = self._codes = False
+        self._numeric = self._holds_codes = False
 
     def survey(self, cells: Iterable[Cell]) -> None:
         distinct = set(cells)
         texts = [cell for cell in distinct if isinstance(cell, str)]
         shapes = set("\n".join(texts).translate(_SHAPE).split("\n"))
-        if len(self.shapes) > MOST_SHAPES:  # long numbers, or prose: neither leaves a doubt
+        if len(self.shapes) > MAX_SHAPES:  # long numbers, or prose: neither leaves a doubt
             shapes = {shape for shape in shapes if len(shape) < 10}
         self.shapes |= shapes | ({1.0} if len(texts) < len(distinct) else set())
 
@@ -67,7 +70,7 @@ class Values:
         )
         if not self.meaning.known and not self.meaning.unit:
             texts = (shape for shape in self.shapes if isinstance(shape, str))
-            self._codes = any(map(_is_code, texts))
+            self._holds_codes = any(map(_is_code, texts))
 
     def mark(self, common: str | None, separator: str) -> str | None:
         if len(own := decimal_marks(self.shapes)) == 1:
@@ -75,13 +78,19 @@ class Values:
         if not common or (common, separator) == (".", ","):  # there "1,234" was quoted on purpose
             return common
         # Columns are pasted from different instruments: 31,2 in one does not make 1.125 a thousand.
-        other = re.compile(rf"[-+<≤ ]*1\d{{0,2}}{re.escape('.,'.strip(common))}\d{{3}}(?![\d.,])")
-        return None if any(other.match(text_of(shape)) for shape in self.shapes) else common
+        other_mark = re.escape(".,".strip(common))
+        ambiguous = re.compile(rf"[-+<≤ ]*1\d{{0,2}}{other_mark}\d{{3}}(?![\d.,])")
+        return None if any(ambiguous.match(text_of(shape)) for shape in self.shapes) else common
 
     def read(self, cell: Cell, mark: Cell, limit: Cell) -> Value:
-        if isinstance(cell, str) and _PLAIN[self._mark].fullmatch(cell) and not self._codes:
+        """`mark` and `limit` are what the columns beside the cell say of it."""
+        if (
+            isinstance(cell, str)
+            and _PLAIN_NUMBER[self._mark].fullmatch(cell)
+            and not self._holds_codes
+        ):
             cell = float(cell.replace(",", ".")) if cell[0] != "-" or not is_missing(cell) else cell
-        if not isinstance(cell, str) and not (mark or self._codes or is_missing(cell)):
+        if not isinstance(cell, str) and not (mark or self._holds_codes or is_missing(cell)):
             return self._checked(cell, self.meaning)
         text = text_of(cell)
         missing = is_missing(cell) or (self._numeric and is_no_value(text))
@@ -89,27 +98,38 @@ class Values:
             return Value(quality=NO_VALUE, note=f"{text!r} counts as no value")
         if mark == BAD and self._numeric:
             return Value(quality=NO_VALUE, note="a value that the file marks as bad is no value")
-        if self._codes:
+        if self._holds_codes:
             return Value(text=text)
         if mark == ABOVE or _OVER_RANGE.fullmatch(text):
             return self._as_text(">" * (mark == ABOVE and text[0] != ">") + text)
+        return self._parse(cell, mark, limit, missing)
+
+    def _parse(self, cell: Cell, mark: Cell, limit: Cell, missing: bool) -> Value:
+        """A number with more to it: a sign, a unit, or a letter that calls it an estimate."""
+        text = text_of(cell)
         estimated = _ESTIMATED.fullmatch(text) if self.meaning.known else None
         number = estimated["after"] or estimated["before"] if estimated else cell
         result = Result(None) if missing else parse_result(number, self._mark)
         meaning = result and self._meaning_with(result.unit)
         if result is None or meaning is None:
             return self._not_a_number(text)
-        if result.value is None and not is_missing(limit):
-            result = result._replace(value=(parse_result(limit, self._mark) or Result(None)).value)
-        found = Value() if result.value is None else self._checked(result.value, meaning)
-        if estimated and not found.note:
-            found = found._replace(note="estimated values, as {first}, count like any other")
-        elif self._mark and re.fullmatch(rf"[1-9]\d*[^\d{self._mark}]\d{{3}}", text):
-            thousands = "a mark before three digits, as in {first}, is read as thousands"
-            found = found._replace(note=found.note or thousands * isinstance(cell, str))
-        if mark == IMPOSSIBLE:
-            found = found._replace(quality=IMPOSSIBLE)
-        return found._replace(below_limit=int(result.below_limit or mark == BELOW))
+        value = self._limit(limit) if result.value is None else result.value
+        found = Value() if value is None else self._checked(value, meaning)
+        return found._replace(
+            below_limit=int(result.below_limit or mark == BELOW),
+            quality=IMPOSSIBLE if mark == IMPOSSIBLE else found.quality,
+            note=found.note or (_ESTIMATE_NOTE if estimated else self._thousands_note(cell)),
+        )
+
+    def _limit(self, cell: Cell) -> float | None:
+        result = None if is_missing(cell) else parse_result(cell, self._mark)
+        return result.value if result else None
+
+    def _thousands_note(self, cell: Cell) -> str:
+        grouped = rf"[1-9]\d*[^\d{self._mark}]\d{{3}}"  # by the mark that is not the decimal one
+        if self._mark and isinstance(cell, str) and re.fullmatch(grouped, cell):
+            return "a mark before three digits, as in {first}, is read as thousands"
+        return ""
 
     def tell(self, value: Value, cell: Cell, place: str, account: Account) -> None:
         """Enter the note of a value that has one."""
@@ -169,8 +189,7 @@ class Values:
 
 def _is_code(shape: str) -> bool:
     """One cell such as 08 or B12 makes a column one of names, and 10 in it is a name too."""
-    found = re.fullmatch(r"0\d+|[A-Za-z]{1,4}-?\d+|\d+-?[A-Za-z]|\d+(-\d+){1,}", shape)
-    return bool(found) and not is_no_value(shape)
+    return bool(_CODE.fullmatch(shape)) and not is_no_value(shape)
 
 
 def common_mark(columns: Iterable[Values], separator: str) -> str | None:

@@ -7,15 +7,15 @@ from html.parser import HTMLParser
 from pilotrig.errors import BadInput
 from pilotrig.importing.grid import SAVE_AS, Cell, Row, Sheet, gather, tidy
 
-MOST_SPAN = 1000
+MAX_SPAN = 1000
 
-_UNSEEN = ("script", "style", "title")
-_BREAKS = ("br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
-_BREAK_IN_A_NUMBER = re.compile(r"(?<=\d)\s*\0[\s\0]*(?=\d+(?![\d:]))")
+_HIDDEN_TAGS = ("script", "style", "title")
+_BREAK_TAGS = ("br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
+_BREAK_IN_A_NUMBER = re.compile(r"(?<=\d)\s*\0[\s\0]*(?=\d+(?![\d:]))")  # \0 marks a break
 
 
 def read_page(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
-    page = _Page()
+    page = _PageParser()
     rows = (Row(f"row {number}", cells) for number, cells in enumerate(page.read(text), 1))
     sheet = Sheet("", "", gather(rows, advance))
     if not page.has_table:
@@ -23,7 +23,7 @@ def read_page(text: Iterator[str], advance: Callable[[], object]) -> Sheet:
     return sheet
 
 
-class _Page(HTMLParser):
+class _PageParser(HTMLParser):
     """As in a spreadsheet, a merged cell has its text in the first place that it covers."""
 
     def __init__(self) -> None:
@@ -34,7 +34,7 @@ class _Page(HTMLParser):
         self._text = ""
         self._span: tuple[int, int] | None = None  # columns and rows, while inside a cell
         self._covered: dict[int, int] = {}  # for each column, how many more rows a cell fills
-        self._unseen = False
+        self._hidden = False
 
     def read(self, text: Iterator[str]) -> Iterator[list[Cell]]:
         for line in text:
@@ -51,28 +51,28 @@ class _Page(HTMLParser):
         if tag in ("td", "th"):
             self._end_cell()
             stated = (dict(attrs).get(name) or "" for name in ("colspan", "rowspan"))
-            columns, rows = (min(int(n), MOST_SPAN) or 1 if n.isdecimal() else 1 for n in stated)
+            columns, rows = (min(int(n), MAX_SPAN) or 1 if n.isdecimal() else 1 for n in stated)
             self._span, self.has_table = (columns, rows), True
         elif tag == "sup" and self._text[-1:].isdigit():
             self._text += "^"  # a power or a footnote, and no further digit
         else:
             self.handle_endtag(tag)
-            self._unseen |= tag in _UNSEEN
+            self._hidden |= tag in _HIDDEN_TAGS
 
     def handle_endtag(self, tag: str) -> None:
-        if tag in _UNSEEN:
-            self._unseen = False
+        if tag in _HIDDEN_TAGS:
+            self._hidden = False
         elif tag in ("td", "th"):
             self._end_cell()
-        elif tag in _BREAKS and self._span:
+        elif tag in _BREAK_TAGS and self._span:
             self._text += "\0"
-        elif tag in ("tr", "table", *_BREAKS):
+        elif tag in ("tr", "table", *_BREAK_TAGS):
             self._end_row()
             if tag == "table":
                 self._covered = {}
 
     def handle_data(self, data: str) -> None:
-        if not self._unseen:
+        if not self._hidden:
             self._text += data
 
     def _end_cell(self) -> None:

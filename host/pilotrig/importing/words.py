@@ -23,6 +23,7 @@ _PLACES = (
 )
 
 # What a column can be, other than a parameter. Each pattern must match all words of the header.
+# "processed" is a date of the lab's own, and "aside" is about a result without being one.
 _ROLES = {
     "sampled": rf"({_SAMPLING}) ?({_WHEN}|on|at)|({_WHEN}) (of |de )?({_SAMPLING})|sampled|"
     r"collected|(probe?n?(ahme)?|meet|mess|monster) ?(datum|tijd|zeit)|"
@@ -73,9 +74,12 @@ _POINT = re.compile(
     r"\b(?:" + "".join(f"(?P<{n}>{p})|" for n, p in _POINTS.items()) + r"tank ?(?P<tank>\d))\b"
 )
 _DATE_HINT = re.compile(
-    r"\b([dt]{1,2}|m{1,3}|y{1,4}|j{4})([-/.])(dd?|m{1,3})[-/.](dd?|y{1,4}|j{2,4})\b|"
-    r"\b(hh?|uu):mm(:ss)?( ?(tt|am/pm))?"
+    r"\b([dt]{1,2}|m{1,3}|y{1,4}|j{4})([-/.])(dd?|m{1,3})[-/.](dd?|y{1,4}|j{2,4})\b|"  # dd/mm/yyyy
+    r"\b(hh?|uu):mm(:ss)?( ?(tt|am/pm))?"  # hh:mm:ss
 )
+REPEAT_SUFFIX = re.compile(r" #\d+$")  # added to a header that is there twice
+_CAMEL_CASE_GAP = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z])")  # in SampleDate
+_POINT_FILLER = re.compile(r"((mbbr|reactor|pilot|rig|water|sample) ?)*")  # as in "MBBR inlet"
 # Quality control. The short forms could be the name of a site or a method, so they count for less.
 _CONTROL = (
     r"blanks?|blanc[os]?|aufgestockt|blind(wert|probe|prøve)?|blank(prøve|prov)|spike[ds]?|fortified|"
@@ -87,7 +91,7 @@ _SHORT_CONTROL = r"q[ac]|qa qc|aqc|ms|[mfet]b|blk|spk|bs|std|standards?|cal|cali
 _CONTROL_TITLE = re.compile(
     rf"\b({_CONTROL}|q[ac]|qaqc|quality assurance|standards|calibration|qualitatskontrolle)\b"
 )
-_ANY_TITLE = re.compile(
+_TITLE_FILLER = re.compile(
     r"lab(oratory)?|batch|internal|method|matrix|field|and|data|results?|report|summary|samples?|"
     r"recovery|recoveries|for|\d+"
 )
@@ -114,8 +118,7 @@ def words(text: str) -> str:
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str:
     """A key of _ROLES, or "" for what may be a parameter."""
-    header = re.sub(r" #\d+$", "", header)  # a header that is there twice
-    header = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", header)  # SampleDate
+    header = _CAMEL_CASE_GAP.sub(" ", REPEAT_SUFFIX.sub("", header))
     plain = words(_DATE_HINT.sub("", fold(IN_HEADER.sub("", header))))
     plain = words(header) if plain.startswith("offset") else plain
     bare = words(re.sub(r"[(\[].*", "", header))  # Result (mg/L)
@@ -128,7 +131,7 @@ def role_of(header: str) -> str:
 def stated_order(header: str, date: str = "") -> str | None:
     """The order that a header such as "Date (dd/mm/yyyy)" states.
 
-    If `date` has other marks between its parts, a spreadsheet has rewritten it, and that is void.
+    If `date` has other marks between its parts, a spreadsheet has rewritten it: none then.
     """
     hint = _DATE_HINT.search(fold(header))
     if not hint or not hint[1] or (date and hint[2] not in date):
@@ -150,14 +153,14 @@ def take_point(plain: str) -> tuple[str, str]:
 def known_point(name: str) -> str:
     """`influent` for "Inlet" or "MBBR in"; "" for a name such as "S1" or "Inlet 2"."""
     point, rest = take_point(words(name))
-    return point if re.fullmatch(r"((mbbr|reactor|pilot|rig|water|sample) ?)*", rest) else ""
+    return point if _POINT_FILLER.fullmatch(rest) else ""
 
 
 def is_summary(label: str) -> bool:
     return bool(_SUMMARY.fullmatch(words(label)))
 
 
-def _apart(name: str) -> str:
+def _words_and_digits(name: str) -> str:
     """The words of a name, also those in "CCV2"."""
     return re.sub(r"(?<=[a-z])(?=\d)", " ", words(name))
 
@@ -165,16 +168,16 @@ def _apart(name: str) -> str:
 @lru_cache(maxsize=4096)
 def is_control(name: str) -> bool:
     """Whether a sample's name or type says that it is a blank, a spike or the like."""
-    return bool(re.search(rf"\b({_CONTROL})\b", _apart(name)))
+    return bool(re.search(rf"\b({_CONTROL})\b", _words_and_digits(name)))
 
 
 @lru_cache(maxsize=4096)
 def may_be_control(name: str) -> bool:
     """Whether it has a short form for that: "Std 5", "Inlet MS"."""
-    return is_control(name) or bool(re.search(rf"\b({_SHORT_CONTROL})\b", _apart(name)))
+    return is_control(name) or bool(re.search(rf"\b({_SHORT_CONTROL})\b", _words_and_digits(name)))
 
 
 def is_control_title(title: str) -> bool:
     """Whether a line, a remark or a sheet's name says nothing but "quality control"."""
-    rest, found = _CONTROL_TITLE.subn("", _apart(title))
-    return bool(found) and all(map(_ANY_TITLE.fullmatch, rest.split()))
+    rest, found = _CONTROL_TITLE.subn("", _words_and_digits(title))
+    return bool(found) and all(map(_TITLE_FILLER.fullmatch, rest.split()))

@@ -11,9 +11,12 @@ from typing import IO, Any
 from pilotrig.errors import BadInput, require_extra
 from pilotrig.importing.grid import SAVE_AS, Cell, Progress, Row, Sheet, gather, tidy, too_large
 
-MOST_UNPACKED_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 100_000_000
 
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*>'  # a cell whose result is no text,
+    rb"<f>[^<]*</f>(<v ?/>|<v></v>)?</c>"  # with a formula and no value
+)
 
 
 def read_workbook(
@@ -26,7 +29,7 @@ def read_workbook(
         _check_archive(zipfile.ZipFile(file), notes)
         with warnings.catch_warnings(action="ignore"):  # about styles and other decoration
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            pages, sheets = _pages(book.worksheets, wanted, notes), []
+            pages, sheets = _chosen_pages(book.worksheets, wanted, notes), []
             for done, page in enumerate(pages):
                 advance = partial(progress, "Reading", done, len(pages))
                 sheets.append(Sheet(page.title, "", gather(_page_rows(page), advance)))
@@ -38,8 +41,8 @@ def read_workbook(
 
 
 def _check_archive(archive: zipfile.ZipFile, notes: list[str]) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-        raise too_large(f"{MOST_UNPACKED_BYTES // 10**6} MB unpacked")
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise too_large(f"{MAX_UNPACKED_BYTES // 10**6} MB unpacked")
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and (cell := _UNCALCULATED.search(archive.read(name))):
             notes.append(
@@ -48,7 +51,7 @@ def _check_archive(archive: zipfile.ZipFile, notes: list[str]) -> None:
             )
 
 
-def _pages(pages: list[Any], wanted: str | None, notes: list[str]) -> list[Any]:
+def _chosen_pages(pages: list[Any], wanted: str | None, notes: list[str]) -> list[Any]:
     if wanted:
         chosen = [page for page in pages if page.title.casefold() == wanted.casefold()]
         if not chosen:

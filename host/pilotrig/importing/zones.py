@@ -10,33 +10,15 @@ from pilotrig.errors import BadInput
 EPOCH = datetime(1970, 1, 1)
 
 # The short names that mean one thing the world over, with their hours east of UTC.
+# fmt: off
 _HOURS = {
-    **dict.fromkeys(("Z", "UTC", "GMT", "WET"), 0.0),
-    **dict.fromkeys(("CET", "MEZ", "WEST"), 1),
-    **dict.fromkeys(("CEST", "MESZ", "EET"), 2),
-    "EEST": 3,
-    "SAST": 2,
-    "AWST": 8,
-    "JST": 9,
-    "KST": 9,
-    "ACST": 9.5,
-    "ACDT": 10.5,
-    "AEST": 10,
-    "AEDT": 11,
-    "NZST": 12,
-    "NZDT": 13,
-    "ADT": -3,
-    "EDT": -4,
-    "EST": -5,
-    "CDT": -5,
-    "MDT": -6,
-    "MST": -7,
-    "PDT": -7,
-    "PST": -8,
-    "AKDT": -8,
-    "AKST": -9,
-    "HST": -10,
+    "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "CET": 1, "MEZ": 1, "WEST": 1,
+    "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "AWST": 8, "JST": 9, "KST": 9,
+    "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+    "ADT": -3, "EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8,
+    "AKDT": -8, "AKST": -9, "HST": -10,
 }
+# fmt: on
 # These mean several. Each has its likeliest region, and the name of its other season there.
 AMBIGUOUS = {
     "CST": ("America/Chicago", "CDT"),
@@ -62,16 +44,17 @@ _REGIONS = {
     "Pacific/Auckland": ("NZST NZDT", "new zealand"),
 }
 _SEASON = r"(?: (?:(standard|normal)|(daylight(?: savings?)?|summer|sommer))? ?(?:time|zeit))?"
-_OFFSET = r"([-+])(\d\d?)(?::?([0-5]\d))?(?::00)?"
+_OFFSET = r"([-+])(\d\d?)(?::?([0-5]\d))?(?::00)?"  # +1, +01:00, +0100
 _ANY_OFFSET = r"[ ._]?[-+−–]? ?\d\d?([:._]?\d\d?)?(:00)?"  # also one that has lost its sign
-_SHORT = "|".join(name for name in (*_HOURS, *AMBIGUOUS) if name not in ("Z", "WET", "WEST"))
+_SHORT_NAMES = "|".join(name for name in (*_HOURS, *AMBIGUOUS) if name not in ("Z", "WET", "WEST"))
 _AREAS = "Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|(?-i:US)"
 IN_HEADER = re.compile(
-    rf"(?<![a-z])((UTC|GMT){_ANY_OFFSET}|(?<=[(\[ ])[-+]\d\d:?[03]0|WET/WEST|"
-    rf"({_SHORT})( ?[/-] ?({_SHORT}))?|({_AREAS})(/[a-z][\w+-]+)+)(?![a-z])",
+    rf"(?<![a-z])((UTC|GMT){_ANY_OFFSET}|(?<=[(\[ ])[-+]\d\d:?[03]0|"  # GMT-05:00, or (+01:00)
+    rf"WET/WEST|({_SHORT_NAMES})( ?[/-] ?({_SHORT_NAMES}))?|"  # CET, or CET/CEST
+    rf"({_AREAS})(/[a-z][\w+-]+)+)(?![a-z])",  # Europe/Oslo
     re.IGNORECASE,
 )
-_STATEMENT = re.compile(
+_STATEMENT = re.compile(  # "Time zone: CET", or "Times are given in CET"
     r"(?:time ?zone|zeitzone|tijdzone|(?:time|utc|gmt) offset)\b[\s:=]+(?P<named>\S.*)|"
     r"\btimes?(?: ?stamps?)? (?:are |is )?(?:shown |given |reported )?(?:in )?(?P<within>.+)",
     re.IGNORECASE,

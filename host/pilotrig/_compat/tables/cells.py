@@ -8,8 +8,9 @@ from pilotrig._compat.tables.timing import Timing
 from pilotrig.importing import cells, samples
 from pilotrig.importing.account import Account
 from pilotrig.importing.grid import Row
-from pilotrig.importing.meanings import with_basis, with_unit
+from pilotrig.importing.meanings import with_basis
 from pilotrig.importing.table import Table
+from pilotrig.importing.units import with_unit
 
 
 class Sample(NamedTuple):

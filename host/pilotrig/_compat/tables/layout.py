@@ -3,9 +3,9 @@
 from pilotrig.importing.account import Account
 from pilotrig.importing.grid import Row, Sheet
 from pilotrig.importing.layout import SEARCH_ROWS, find_tables
-from pilotrig.importing.meanings import with_unit
 from pilotrig.importing.renames import Renames
 from pilotrig.importing.table import TIME_ROLES, Table
+from pilotrig.importing.units import with_unit
 
 __all__ = ["SEARCH_ROWS", "TIME_ROLES", "Renames", "Table", "find_table", "with_unit"]
 
