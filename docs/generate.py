@@ -13,9 +13,9 @@ from pilotrig.device.capacity import heap, needs
 from pilotrig.rigfile import families, rigfile
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
-from rigfw.control.batch import BATCH_FLAGS
 from rigfw.control.block import PHASES
-from rigfw.control.cycle_states import STATES, TRANSITIONS
+from rigfw.control.cycle.batch import BATCH_FLAGS
+from rigfw.control.cycle.states import STATES, TRANSITIONS
 from rigfw.control.readings import QUALITIES
 from rigfw.journal.records import RECORDS
 from rigfw.modbus import registers

@@ -143,7 +143,7 @@ class Rig:
         hardware, flash = self.hardware, self.hardware.flash
         self._stored_state = StoredState(flash)
         state = self._stored_state.load()
-        boots, failures, budget_spent = state.pop("rig", [0, 0, 0])[:3]
+        boots, failures, budget_spent, self._saved_at = (state.pop("rig", []) + [0] * 4)[:4]
         self._starts = Starts(flash, hardware.reset_cause(), boots, failures)
         self.clock = Clock(self._starts.boot)
         self.journal = Journal(flash, state.pop("journal", None))
@@ -221,6 +221,8 @@ class Rig:
         starts, alarms, recorder = self._starts, self.controller.alarms, self.recorder
         self._writer.save_state()  # the count of failed starts, before anything can fail again
         self._timekeeper.follow_battery()
+        if self._saved_at and self.clock.dated:
+            self.controller.supervisor.add_time(max(0, (self.clock.now() or 0) - self._saved_at))
         problem = self._configuration.start()[:MAX_TRACEBACK_CHARS]
         recorder.configure()
         recorder.record_limited("boot", starts.cause, __version__)
@@ -310,7 +312,8 @@ class Rig:
     def _save_state(self) -> None:
         state = self.controller.save()
         budget_spent = EVENT_BUDGET_BYTES - self.recorder.budget.left(self.clock.uptime_s)
-        state["rig"] = [self._starts.boot, self._starts.failures, budget_spent]
+        self._saved_at = self.clock.now() or self._saved_at
+        state["rig"] = [self._starts.boot, self._starts.failures, budget_spent, self._saved_at]
         state["journal"] = self.journal.memory()
         self._alarm_memory.save(self.controller.alarms, state)
         self._stored_state.save(state)

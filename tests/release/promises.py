@@ -16,7 +16,7 @@ from pilotrig.store.database import open_database
 from rigfw.console.table import COMMANDS
 from rigfw.control.alarm_table import ALARMS
 from rigfw.control.block import PHASES
-from rigfw.control.cycle import BATCH_FLAGS
+from rigfw.control.cycle.batch import BATCH_FLAGS
 from rigfw.control.outputs import MODES
 from rigfw.control.readings import QUALITIES
 from rigfw.journal.records import RECORDS

@@ -69,24 +69,28 @@ def _dosing_pump(dialog: Dialog, name: str, section: str, ms: int) -> "Lines":
 
 def _batch(dialog: Dialog, ms: int) -> "Lines":
     cycle: Any = dialog.view.controller.supply
+    yardstick, timed = cycle.yardstick, cycle.yardstick.timed > 0
+    # If a float has slipped, only the last batch has the times that go with the true volume.
+    fill_ms = yardstick.last_fill_ms or yardstick.fill_ms * timed
+    empty_ms = yardstick.last_empty_ms or yardstick.empty_ms * timed
     was = dialog.view.settings["cycle"]["batch_l"]
     yield "A batch is the water between the low and the high float. It is set to %d L." % was
     if (yield from dialog.confirm("Do you know it, from a water meter or the tank's size?")):
         litres = ((yield from dialog.amount("How many litres?", "L")) + 500) // 1000
-    elif cycle.fill.learnt:
+    elif fill_ms:
         dialog.enter_manual()
         yield "The rig is in manual mode. Hold a bucket under the influent pipe, at its own height."
         ran_ms = yield from _timed_run(dialog, "influent", ms)
         ml = yield from dialog.amount("How many litres are in the bucket?", "L")
-        litres = (ml * cycle.fill.usual_ms // ran_ms + 500) // 1000
-        yield "A fill takes %d s, so a batch is %d L." % (cycle.fill.usual_ms // 1000, litres)
+        litres = (ml * fill_ms // ran_ms + 500) // 1000
+        yield "A fill takes %d s, so a batch is %d L." % (fill_ms // 1000, litres)
     else:
         raise DialogStopped("a bucket test needs the time of a fill; let two batches run first")
     texts = {"batch_l": str(litres)}
     # The pumps take as long as before. With the old flows, the next fill would look cut short.
-    for watch in (cycle.fill, cycle.empty):
-        if watch.learnt and watch.usual_ms:
-            texts[watch.pump.name + "_l_h"] = str(max(1, litres * HOUR // watch.usual_ms))
+    for key, stroke_ms in (("influent_l_h", fill_ms), ("effluent_l_h", empty_ms)):
+        if stroke_ms:
+            texts[key] = str(max(1, litres * HOUR // stroke_ms))
     yield from _warn_if_far(litres, was)
     yield from _save(dialog, "cycle", texts)
 

@@ -116,7 +116,7 @@ def _batch(fields: "dict[str, Any]") -> str:
     if fields["carbon_ul"]:
         text += ", %d mL" % ((fields["carbon_ul"] + 500) // 1000)
     if fields["flags"]:
-        from rigfw.control.batch import BATCH_FLAGS
+        from rigfw.control.cycle.batch import BATCH_FLAGS
 
         text += " (%s)" % _bits(fields["flags"], list(BATCH_FLAGS))
     return text

@@ -52,6 +52,9 @@ def _start(term: "Terminal", name: str) -> "Lines":
     yield "Season %s has begun, and its counts start from zero." % name
     for passed, words in _checks(term.view):
         yield "%-7s\t%s" % ("ok" if passed else "TO DO", words)
+    low = term.view.controller.switches.get("low")
+    if low and low.active and "cycle" in term.view.settings:
+        yield "The low float is down, so the rig may pump in a tankful. See that no float is stuck."
     yield "Pumps now start by themselves. Lock the main switch before you reach in."
 
 

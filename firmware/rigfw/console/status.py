@@ -7,8 +7,8 @@ from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import now_text, stamp
 from rigfw.console.shell import mode_of
 from rigfw.control.alarm_table import ALARMS
-from rigfw.control.alarms import describe
 from rigfw.control.block import PHASES
+from rigfw.control.supervision.supervisor import TREATING
 
 if TYPE_CHECKING:
     from rigfw.base.clock import Clock
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rigfw.control.controller import Controller
     from rigfw.control.outputs import Output
     from rigfw.control.readings import Reading
+    from rigfw.control.supervision.supervisor import Supervisor
     from rigfw.control.switches import Switch
 
 ALARMS_IN_STATUS = 2  # the most urgent; more would not fit the screen
@@ -32,6 +33,7 @@ def status(term: "Terminal") -> "Lines":
     yield "%s   %s   up %s" % (name, now_text(view.clock), duration(view.clock.uptime_s))
     ending = "; the season is ending" if controller.season.state == "ending" else ""
     yield "Mode      %s, %s%s" % (mode_of(view), _progress(controller.supply), ending)
+    yield "Water     \t" + _treatment(controller.supervisor, view.clock)
     if controller.switch_list:
         active = " ".join([s.name for s in controller.switch_list if s.active]) or "none"
         others = " ".join([s.name for s in controller.switch_list if not s.active]) or "none"
@@ -56,13 +58,21 @@ def status(term: "Terminal") -> "Lines":
         yield "Alarms    none"
 
 
+def _treatment(supervisor: "Supervisor", clock: "Clock") -> str:
+    text, batch_s = "treating", supervisor.last_batch_s()
+    if supervisor.verdict != TREATING:
+        since = _when(clock.uptime_s - supervisor.verdict_s, clock)
+        text = "not treating since %s, because %s" % (since, supervisor.why_not()[1])
+    return text if batch_s is None else text + "; the last batch left %s ago" % duration(batch_s)
+
+
 def _progress(supply: "Supply") -> str:
     phase = PHASES[supply.phase]
-    stroke = {"filling": "fill", "paused": "fill", "emptying": "empty"}.get(phase, "")
-    watch = getattr(supply, stroke, None)  # only a level cycle has these
-    if watch is None:
+    stroke = {"filling": "fill_ms", "paused": "fill_ms", "emptying": "empty_ms"}.get(phase)
+    yardstick = getattr(supply, "yardstick", None)
+    if not (stroke and yardstick):
         return phase
-    times = duration(watch.run_ms // 1000), duration(watch.usual_ms // 1000)
+    times = duration(getattr(supply, stroke) // 1000), duration(getattr(yardstick, stroke) // 1000)
     return phase + ": %s pumped, of the usual %s" % times
 
 
@@ -126,10 +136,10 @@ def totals(term: "Terminal") -> "Lines":
     supply = controller.supply
     batches = "%d batch%s" % (supply.batches, "" if supply.batches == 1 else "es")
     yield "Water       %s m3 in %s" % (decimal(supply.treated_l, 3), batches)
-    for watch in supply.parts():
-        if getattr(watch, "learnt", 0):
-            usual = duration(getattr(watch, "usual_ms", 0) // 1000)
-            yield "            it usually takes %s to %s" % (usual, watch.name)
+    yardstick = getattr(supply, "yardstick", None)  # only a level cycle has one
+    if yardstick and yardstick.timed > 0:
+        times = duration(yardstick.fill_ms // 1000), duration(yardstick.empty_ms // 1000)
+        yield "            commissioned at %s to fill, and %s to empty" % times
     for doser in controller.dosers:
         today = decimal(doser.cap.used_ul // 1000, 3), decimal(doser.cap_ul // 1000, 3)
         yield "%-11s %s L dosed" % (doser.name, decimal(doser.total_ml, 3))
@@ -204,14 +214,17 @@ def values_text(channels: "list[Channel]") -> str:
 def alarm_text(alarm: "Alarm") -> str:
     state = ALARMS[alarm.name][1].upper() if alarm.active else "cleared"
     mark = "" if alarm.acknowledged else "*"
-    return "%-10s\t%s: %s" % (state + mark, alarm.name, describe(alarm.name, alarm.subject))
+    return "%-10s\t%s: %s" % (state + mark, alarm.name, alarm.describe())
 
 
 def _since(alarm: "Alarm", clock: "Clock") -> str:
     since_s = clock.uptime_s if alarm.since_s is None else alarm.since_s
-    date = clock.date_of(since_s)
-    when = stamp(date)[:16] + " UTC" if date else duration(clock.uptime_s - since_s) + " ago"
-    return " (%s %s)" % ("since" if alarm.active else "rose", when)
+    return " (%s %s)" % ("since" if alarm.active else "rose", _when(since_s, clock))
+
+
+def _when(uptime_s: int, clock: "Clock") -> str:
+    date = clock.date_of(uptime_s)
+    return stamp(date)[:16] + " UTC" if date else duration(clock.uptime_s - uptime_s) + " ago"
 
 
 def _by_urgency(listed: "list[Alarm]") -> "list[Alarm]":

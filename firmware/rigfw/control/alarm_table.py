@@ -1,7 +1,7 @@
 """Every alarm: name -> (code, severity, what it means and what to check).
 
 A code is in stored records and is a bit in the input registers: never change or reuse one.
-A fault stops something; a warning stops nothing. `{}` stands for the channel concerned.
+A fault opens the `healthy` contact; a warning does not. `{}` stands for the channel concerned.
 """
 
 FAULT = "fault"
@@ -21,7 +21,7 @@ ALARMS = {
     "clock_unset": (6, WARNING, "The clock is not set. Set it, and check its battery."),
     "not_auto": (7, WARNING, "The rig has been out of auto for two hours. Set mode auto."),
     "stop": (8, FAULT, "The stop switch is pressed, or its wire is cut."),
-    "frost": (9, FAULT, "Frost: pumps are held and mixing goes on. Check pipes and drums."),
+    "frost": (9, WARNING, "Frost: pumps are held and mixing goes on. Check pipes and drums."),
     "high_high": (10, FAULT, "The water is at the high-high float, or its wire is cut. "
                   "Check the level, the high float and the influent relay."),
     "chatter": (11, FAULT, "Switch {} keeps flickering, so it counts as active. "
@@ -32,17 +32,17 @@ ALARMS = {
     "level_conflict": (14, FAULT, "The level reads both low and high, so both pumps are off. "
                        "Free the stuck float or mend its wire."),
     "high_missed": (15, FAULT, "The water passed the high level unseen, so fills go by time. "
-                    "Check the high float or the level sensor."),
+                    "Check the high float or the level sensor, and batch_l."),
     "level_rose": (16, FAULT, "The level rose with the influent pump off. "
                    "Check for a welded relay, a siphon or a stuck float."),
     "level_fell": (17, FAULT, "The level fell with the effluent pump off. "
                    "Check for a siphon, a leak, a welded relay or a stuck float."),
-    "fill_timeout": (18, FAULT, "The tank did not fill. Check the influent pump, the floats or the "
-                     "level sensor, and for a leak. Pumps start by themselves."),
+    "fill_timeout": (18, FAULT, "The tank did not fill. Check the influent pump, and for a leak. "
+                     "See that the floats are free before you acknowledge: that refills the tank."),
     "empty_timeout": (19, FAULT, "The tank did not empty. Check the effluent pump, its valve, and "
                       "the floats or the level sensor. Pumps start by themselves."),
-    "drift": (20, WARNING, "The {} pump no longer takes its usual time. Check it, its pipe and "
-              "the floats. If the change is meant, relearn."),
+    "drift": (20, WARNING, "The {} pump does not take its commissioned time. Check it, its pipe "
+              "and the floats. If the change is meant, relearn."),
     "priming": (21, WARNING, "The low float has not lifted yet. That is usual for an empty tank; "
                 "otherwise check the influent pump."),
     "no_water": (22, WARNING, "The sump has been low for days. If it has water, check its float."),
@@ -59,8 +59,8 @@ ALARMS = {
     "phase_timeout": (30, WARNING, "Phase {} ended on its time-out. Check its pump and sensor."),
     "module_lost": (31, FAULT, "Module {} does not answer, so what depends on it is stopped. "
                     "Check its power and the probe bus."),
-    "low_missed": (32, FAULT, "The water passed the low level unseen, so emptying goes by time. "
-                   "Check the low float or the level sensor."),
+    "low_missed": (32, FAULT, "The low level was not reached, so emptying goes by time. "
+                   "Check the low float or the level sensor, and the effluent pump."),
     "standstill": (33, FAULT, "There is water, and the rig does not treat it. "
                    "Enter why to see what holds the pumps."),
     "supply_dips": (34, FAULT, "The power keeps failing soon after a start, so the motors rest "
@@ -74,5 +74,56 @@ ALARMS = {
                  "Put it back, and say so with calibrate."),
     "own_warning": (39, WARNING, "{}"),
     "own_fault": (40, FAULT, "{}"),
+    "starved": (41, FAULT, "The influent pump gets too little water, so it is rested. "
+                "Check that the sump float can drop, and the pump."),
+    "wrong_batch": (42, FAULT, "Both strokes say that a batch is not batch_l. Check the floats, "
+                    "then calibrate batch. If both pumps were changed, relearn."),
+    "slow_pumps": (43, FAULT, "The pumps are too slow. Clean them, and look for a leak. "
+                   "If the change is meant, relearn."),
+    "sump_float": (44, FAULT, "The sump float reads low, but there is water. "
+                   "Free the float, or mend its wire."),
+    "dry_spell": (45, FAULT, "The sump has been low for too long. "
+                  "Check its float, or end the season."),
+    "unmixed": (46, FAULT, "{} has hardly run. Enter why, and check the probe that holds it."),
+    "wrong_dose": (47, FAULT, "The {} dose does not follow the water. "
+                   "Enter why, and check the pump's size."),
+    "low_removal": (48, FAULT, "Little of what {} shows is removed. "
+                    "Check the drum, the dose, the mixing and the probes."),
+    "no_heat": (49, FAULT, "{} does not warm its probe, so it runs a third of the time at most. "
+                "Check both."),
+    "no_flow": (50, FAULT, "Meter {} shows little of the pump's flow. Check both."),
+    "contact_failed": (51, FAULT, "The contact of {} is closed with both relays open, so it is "
+                       "ignored. Free it. If the pump does run, switch it off."),
+}
+
+# The figure seen and the figure expected. They end the first sentence.
+FIGURES = {
+    "drift": "%d s, for %d s",
+    "standstill": "none for %d min, where %d min is the longest hold",
+    "starved": "%d L/h, for %d L/h",
+    "wrong_batch": "about %d L, for %d L",
+    "slow_pumps": "a batch takes %d s, for %d s",
+    "sump_float": "tests found up to %d L, and a low sump holds under %d L",
+    "dry_spell": "%d days, with a limit of %d",
+    "unmixed": "%d min, for at least %d min",
+    "wrong_dose": "%d mL, for %d mL",
+    "low_removal": "%d %%, for at least %d %%",
+    "no_heat": "by %d tenths of a degree, for at least %d",
+    "no_flow": "%d L/h, for %d L/h",
+}
+
+# Faults under which the water is still moved, mixed and dosed.
+TREATING_GOES_ON = (
+    "chatter", "high_missed", "low_missed", "level_rose", "level_fell", "runs_on", "guard_failed",
+    "own_fault", "starved", "wrong_batch", "slow_pumps", "contact_failed",
+)
+
+# Why a rig does not treat: the supervisor's verdict -> (name, the words after "because")
+VERDICTS = {
+    2: ("not_auto", "the rig is not in auto"),
+    3: ("parked", "the season has ended"),
+    4: ("frost", "frost holds the pumps"),
+    5: ("dry", "the sump is low"),
+    6: ("fault", "of the fault "),
 }
 # fmt: on

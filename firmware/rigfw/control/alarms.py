@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 class Alarm:
     is_fault = True
+    halts = True  # while it stands, the water is not treated
+    seen: int | None = None  # the figures of a check
+    expected: int | None = None
     active = False
     acknowledged = True
     changes = 0  # rises and falls that the journal has not taken yet
@@ -16,13 +19,15 @@ class Alarm:
     since_s: int | None = 0  # the uptime at which it rose; None until the rig has dated it
 
     def __init__(self, changed: "Callable[[], None]", name: str, subject: str) -> None:
-        from rigfw.control.alarm_table import ALARMS, FAULT
+        from rigfw.control.alarm_table import ALARMS, FAULT, TREATING_GOES_ON
 
         self._changed = changed
         self.code = ALARMS[name][0]
         self.name = name
         if ALARMS[name][1] != FAULT:
             self.is_fault = False
+        if not self.is_fault or name in TREATING_GOES_ON:
+            self.halts = False
         self.subject = subject
 
     def set(self, active: object) -> None:
@@ -32,6 +37,12 @@ class Alarm:
             if self.active:
                 self.acknowledged, self.since_s = False, None
             self._changed()
+
+    def note(self, seen: int, expected: int) -> None:
+        self.seen, self.expected = seen, expected
+
+    def describe(self) -> str:
+        return describe(self.name, self.subject, self.seen, self.expected)
 
     def shelve(self, shelved: bool) -> None:
         if shelved != self.shelved:
@@ -46,6 +57,7 @@ class Alarms:
         self._recount = self.recount  # bound once, for all alarms
         self.active = 0
         self.faults = 0  # of the active ones
+        self.halting: Alarm | None = None  # the earliest active one that halts the treatment
         self.unacknowledged = 0
         self.ringing = False  # an active alarm has not been acknowledged: the relay is on
         self.changed = False  # for the journal, which resets it
@@ -74,6 +86,8 @@ class Alarms:
     def recount(self) -> None:
         self.active = self.faults = self.unacknowledged = 0
         self.ringing, self.changed = False, True
+        if self.halting and not self.halting.active:
+            self.halting = None
         words = self.words
         words[0] = words[1] = words[2] = words[3] = 0
         for alarm in self.all:
@@ -81,12 +95,17 @@ class Alarms:
             if alarm.active:
                 self.active += 1
                 self.faults += alarm.is_fault
+                self.halting = self.halting or (alarm if alarm.halts else None)
                 self.ringing = self.ringing or not alarm.acknowledged
                 words[alarm.code >> 4] |= 1 << (alarm.code & 15)
 
 
-def describe(name: str, subject: str) -> str:
-    """What an alarm means and what to check."""
-    from rigfw.control.alarm_table import ALARMS
+def describe(name: str, subject: str, seen: int | None = None, expected: int | None = None) -> str:
+    """What an alarm means, its figures if it has any, and what to check."""
+    from rigfw.control.alarm_table import ALARMS, FIGURES
 
-    return ALARMS[name][2].replace("{}", subject)
+    text = ALARMS[name][2]
+    if seen is not None and name in FIGURES:
+        fact, _, cure = text.partition(". ")
+        text = "%s: %s. %s" % (fact, FIGURES[name] % (seen, expected), cure)
+    return text.replace("{}", subject)

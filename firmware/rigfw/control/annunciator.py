@@ -10,12 +10,15 @@ from rigfw.control.outputs import AUTO, ON, UNCLAIMED
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
+    from rigfw.control.switches import Switch
 
 # The LED repeats 16 slots of an eighth of a second, and is lit in those whose bit is set.
 LED_RUNNING = 0x0001  # one flash
 LED_WARNING = 0x0005  # two flashes
 LED_FAULT = 0x5555  # fast blinking
 LED_NOT_AUTO = 0xFFFF  # steady
+
+MAX_PRESS_MS = 15_000
 
 HEALTHY = "the rig is in auto and has no fault; a fault, a hang or a power cut drops it"
 UNHEALTHY = "it is on only while the rig is in auto and has no fault"
@@ -24,7 +27,7 @@ UNHEALTHY = "it is on only while the rig is in auto and has no fault"
 class Annunciator(Block):
     led = LED_FAULT
     pressed = False  # the button has been; whoever acknowledges resets this
-    _was_down = True  # a button that is stuck acknowledges nothing, not even after a restart
+    _down_ms = 0
 
     def configure(self, values: "Section") -> None:
         self._alarm_relay = self.io.outputs.get("alarm")
@@ -46,6 +49,15 @@ class Annunciator(Block):
         else:
             self.led = LED_WARNING if alarms.active or alarms.unacknowledged else LED_RUNNING
         if self._button:
-            self.pressed |= self._button.active and not (self._was_down or self._button.on_test)
-            self._was_down = self._button.active
+            self._watch_button(self._button, dt)
         return IDLE
+
+    def _watch_button(self, button: "Switch", dt: int) -> None:
+        """It counts when it is let go, since a wire that shorts must not give a person's word."""
+        if self._down_ms:
+            self._down_ms = min(self._down_ms + dt, MAX_PRESS_MS)
+        if button.active:
+            self._down_ms = MAX_PRESS_MS if button.on_test else self._down_ms or 1
+        elif self._down_ms:
+            self.pressed |= self._down_ms < MAX_PRESS_MS
+            self._down_ms = 0

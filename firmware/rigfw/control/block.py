@@ -19,8 +19,11 @@ PHASES = (
     "idle", "waiting", "filling", "paused", "emptying", "holding", "fault", "running", "parked",
 )  # fmt: skip
 
+COUNTER_MASK = 0xFFFFFFF  # a counter that wraps here stays a small integer
+
 
 class Block:
+    needs: tuple[str, ...] = ()  # the controller's attributes that it is handed before `configure`
     kept: tuple[str, ...] = ()  # integer attributes that outlive a power cut; add at the end only
 
     def __init__(self, name: str, io: "Io", flags: "Flags") -> None:
@@ -64,13 +67,17 @@ class Supply(Block):
     taken_ms = 0  # how long the carrier runs to pass that water
     same_batch = False  # that water adds to a batch that has earned before
     has_earned = True  # the batch in hand has earned a dose
-    stalled = False  # it should be moving water, and is not
+    max_gap_ms = 0  # how long its pump may stand between two bookings; 0 if it has no job
+    values: "Section" = {}
     carrier: "Output"  # in automatic mode, dosers run only while this does
     ended: list[int] | None = None  # a batch that has just left, for the controller to take
 
     def end_batch(self, volume_l: int, fill_ms: int, empty_ms: int, flags: int) -> None:
         self.batches += 1
         self.ended = [self.batches, volume_l, fill_ms // 1000, empty_ms // 1000, flags]
+
+    def allow_refill(self) -> None:
+        """A person vouches that the tank may be filled from empty."""
 
     def dose_window_ms(self) -> int:
         """Over how much more of the carrier's running the dose in hand should be spread."""

@@ -9,10 +9,11 @@ from rigfw.control.block import PHASES, Supply
 from rigfw.control.channel import Channel
 from rigfw.control.flags import Flags
 from rigfw.control.io import Io
-from rigfw.control.liveness import ModeWatch, Standstill, StartDelay
+from rigfw.control.liveness import ModeWatch, StartDelay
 from rigfw.control.outputs import AUTO, MODES, ON
 from rigfw.control.season import Season
-from rigfw.settings.sections import in_order, named, own_name, section_or_defaults
+from rigfw.control.supervision.supervisor import Supervisor, checks_for
+from rigfw.settings.sections import in_order, own_name
 
 if TYPE_CHECKING:
     from typing import Any
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 BLOCKS = {
     "alarm": "blocks.ownalarm.OwnAlarm",
     "carbon": "dosing.carbon.Carbon",
-    "cycle": "cycle.Cycle",
+    "cycle": "cycle.cycle.Cycle",
     "doser": "dosing.chemical.Chemical",
     "feed": "blocks.feed.Feed",
     "loop": "blocks.loop.Loop",
@@ -46,6 +47,9 @@ class Controller:
 
     def __init__(self, state: "State | None" = None) -> None:
         self._state = dict(state or {})  # of the blocks that are not configured now
+        if "cycle/fill" in self._state:
+            imported("control.cycle.upgrade").upgrade(self._state)
+        self._state.pop("controller/standstill", None)  # release 0.2 kept it
         self.flags = Flags()
         self.flags.mode, self.energy_wh = self._state.get("controller", [AUTO, 0])[:2]
         self.io = io = Io()
@@ -56,12 +60,12 @@ class Controller:
         self.relays = 0  # bit n - 1 is set while relay n is to be closed
         self.manual_ended = False  # by its time-out; the journal takes this too
         self._mode_watch = ModeWatch("mode", io, self.flags)
-        self._standstill = Standstill("standstill", io, self.flags)
+        self.supervisor = Supervisor("supervisor", io, self.flags)
         self.season = Season("season", io, self.flags)
         self.annunciator = Annunciator("annunciator", io, self.flags)
         starts = StartDelay("starts", io, self.flags)
         # Every rig has these. They step after the blocks that the settings name.
-        self._built_in = (self.season, self._mode_watch, self._standstill, starts)
+        self._built_in = (self.season, self._mode_watch, starts, self.supervisor)
         for block in self._built_in:
             self.restore("controller/" + block.name, block)
         self._watts = 0
@@ -160,6 +164,9 @@ class Controller:
             if section not in self.blocks and section.partition(".")[0] in BLOCKS:
                 yield needing("control." + BLOCKS[section.partition(".")[0]].rpartition(".")[0])
                 _class_of(section)
+        for module, _, _ in checks_for(settings):
+            yield needing(module)
+            imported(module)
 
     def configure(self, settings: "Settings", lamp: "Section | None" = None) -> None:
         """Take checked settings. Whatever keeps its name keeps its state and its work in hand.
@@ -193,11 +200,14 @@ class Controller:
         self.supply = Supply("", self.io, self.flags)
         self.dosers: list[Doser] = []
         for section in sections:
-            self._connect(section.partition(".")[0], self.blocks[section], self.settings[section])
-            self.blocks[section].configure(self.settings[section])
-        self._standstill.supply = self.season.supply = self.supply
+            block: Any = self.blocks[section]
+            if isinstance(block, Supply):
+                self.supply = block
+            elif section.partition(".")[0] in DOSERS:
+                self.dosers.append(block)
+            self._set_up(block, self.settings[section])
         for block in self._built_in:
-            block.configure(self.settings.get("rig", {}))
+            self._set_up(block, self.settings.get("rig", {}))
             self._block_list.append(block)
         now = self._parts()
         for key in now:
@@ -213,26 +223,10 @@ class Controller:
             self.restore(key, part)
         return block
 
-    def _connect(self, kind: str, block: "Any", values: "Section") -> None:
-        """Hand a block the other blocks and sections that it works with."""
-        if isinstance(block, Supply):
-            self.supply = block
-        if kind in DOSERS:
-            self.dosers.append(block)
-        if kind in DOSERS or kind in ("pacer", "sampler"):
-            block.supply = self.supply
-        if kind in ("carbon", "phosphorus"):
-            block.water = section_or_defaults(self.settings, "water")
-        if kind == "carbon":
-            mixing = self.settings.get("timer.mixing", {}).get("output", "")
-            block.mixer = self.outputs.get(values["mixed_by"] or mixing)
-        if kind == "phosphorus":
-            block.carbon = self.blocks.get("carbon")
-        if "led_by" in values:
-            block.leader = self.blocks.get("loop." + values["led_by"])
-        if kind == "sequence":
-            names = named(self.settings, "phase")
-            block.phase_settings = [(name, self.settings["phase." + name]) for name in names]
+    def _set_up(self, block: "Block", values: "Section") -> None:
+        for name in block.needs:
+            setattr(block, name, getattr(self, name))
+        block.configure(values)
 
     def restore(self, key: str, block: "Block") -> None:
         """Give a new block what was last kept under its key, if anything was."""
@@ -271,13 +265,13 @@ class Controller:
         state["controller"] = [self.flags.mode, self.energy_wh]
         for key, part in self._parts().items():
             state[key] = part.save()
-        for block in self._built_in:
-            state["controller/" + block.name] = block.save()
         return state
 
     def _parts(self) -> "dict[str, Block]":
         """All that keeps state, by its key on flash."""
-        blocks = self.blocks
+        blocks = dict(self.blocks)
+        for block in self._built_in:
+            blocks["controller/" + block.name] = block
         return {key: part for name in blocks for key, part in _with_parts(name, blocks[name])}
 
     def saved(self) -> None:

@@ -1,17 +1,15 @@
-"""What every rig has, so that it neither stands still in silence nor waits for ever."""
+"""What every rig has, so that a forgotten mode or a weak supply does not stop it for good."""
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
+from rigfw.base.clock import HOUR, IDLE, MINUTE
 from rigfw.control.block import Block
 from rigfw.control.outputs import AUTO, MANUAL
-from rigfw.control.retry import rest_ms
+from rigfw.control.retry import backoff_ms
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
-    from rigfw.control.block import Supply
 
 NOT_AUTO_ALARM_MS = 2 * HOUR
-STANDSTILL_MS = 30 * MINUTE
 STEADY_MS = 10 * MINUTE  # a controller that outlasts its motors' start by so long has a good supply
 FREE_STARTS = 5  # so many starts in a row may be cut short before the motors have to wait
 NOTING_MS = 3000  # for a try to reach the flash before it is made
@@ -40,32 +38,6 @@ class ModeWatch(Block):
 
     def is_forgotten(self) -> bool:
         return self.flags.mode == MANUAL and 0 < self._limit_ms <= self.unordered_ms
-
-
-class Standstill(Block):
-    """Raises its alarm while there is water and the rig does not treat it, planned holds aside."""
-
-    kept = ("_stalled_ms",)
-    supply: "Supply"  # the controller hands it over
-    _stalled_ms = 0
-
-    def configure(self, values: "Section") -> None:
-        self._sump_low = self.io.switches.get("sump_low")
-        self._alarm = self.io.alarms.get("standstill")
-        self._was_stalled = False
-
-    def step(self, dt: int) -> int:
-        dry = self._sump_low is not None and self._sump_low.active
-        stalled = self.supply.stalled and self.flags.mode == AUTO and not dry
-        if self._was_stalled:
-            self._stalled_ms = min(self._stalled_ms + dt, LONG)
-        elif dt:  # only time that has passed in good order ends a standstill
-            self._stalled_ms = 0
-        self._was_stalled = stalled
-        self._alarm.set(self._stalled_ms >= STANDSTILL_MS)
-        if stalled and self._stalled_ms < STANDSTILL_MS:
-            return STANDSTILL_MS - self._stalled_ms
-        return 1000 if self._stalled_ms and not stalled else IDLE
 
 
 class StartDelay(Block):
@@ -98,7 +70,7 @@ class StartDelay(Block):
 
     def _begin(self) -> None:
         too_many = self._cut_short - FREE_STARTS
-        self._delay_ms = rest_ms(MINUTE, too_many) if too_many >= 0 else 0
+        self._delay_ms = backoff_ms(MINUTE, too_many) if too_many >= 0 else 0
         self._alarm.set(self._delay_ms)
         for output in self.io.outputs.values() if self._delay_ms else ():
             if not output.automatic:

@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR, IDLE, LONG, MINUTE
-from rigfw.control.retry import rest_ms
+from rigfw.control.retry import backoff_ms
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
@@ -30,6 +30,7 @@ SWITCH_REASONS = {
     "sump_low": "the sump is low; it waits for more water",
     "frost": "there is frost; it waits for the thaw",
 }
+BLIND = "the sensor of switch %s gives no good reading, so that counts as active; check the sensor"
 RESTING = "it is resting between runs; it may start when min_off_s has passed"
 SUMP_REST = "the sump ran low a moment ago; it waits, so as not to start too often"
 TOO_LONG = "it ran for its longest time; it starts again after a rest, or when you acknowledge"
@@ -71,10 +72,11 @@ class Output:
         self.hold = ""  # its block's reason to keep it off in every mode
         self.barred = ""  # the same, in automatic mode only
         self.lost = ""  # why its terminal, or one that it depends on, is out of reach
+        self.sump_test_ms = 0  # of running, in which the sump float does not hold it
         self.rival: Output | None = None  # never on together with this
         self.carrier: Output | None = None  # in automatic mode, on only together with this
         self.ask(0, UNCLAIMED)
-        self._interlocks: list[tuple[Switch, str]] = []
+        self._interlocks: list[tuple[Switch, str, str]] = []
         if self.name != "alarm":
             self.interlock(*INTERLOCKS["*"])
         self.interlock(values["stop_on"], *INTERLOCKS.get(self.name, ()))
@@ -94,7 +96,8 @@ class Output:
         for name in switches:
             if name in self._switches:
                 reason = SWITCH_REASONS.get(name) or "switch %s is active; it must release" % name
-                self._interlocks.append((self._switches[name], reason))
+                switch = self._switches[name]
+                self._interlocks.append((switch, reason, BLIND % name if switch.reading else ""))
 
     def ask(self, level: int, why: str) -> None:
         """A block's wish, which counts in automatic mode. `why` also says what will change it."""
@@ -105,14 +108,14 @@ class Output:
         """Keep it off for so long in automatic mode, or until someone acknowledges."""
         self._wait_ms, self._wait_reason = ms, why
 
-    def is_blocked(self) -> bool:
-        """It is asked for, and something other than a planned rest keeps it off."""
-        resting = self.reason is RESTING or self.reason is SUMP_REST
-        return self.asked > 0 and not self.level and not resting
+    def test_sump(self, ms: int) -> None:
+        """The one exception to the interlocks: a bounded run with the sump float ignored."""
+        self.sump_test_ms = min(ms, HOUR)
 
     def advance(self, dt: int) -> None:
         if self.level:
             self.on_ms = min(self.on_ms + dt, LONG)
+            self.sump_test_ms = max(0, self.sump_test_ms - dt)
         elif self.off_ms < HOUR:
             self.off_ms += dt
         if self._wait_ms:
@@ -151,7 +154,7 @@ class Output:
                 if refusal is not STARTING:
                     self.manual_ms = 0  # nobody expects it to start later by itself
         elif self._trips:
-            self._forgive()  # nothing asks any more for the run that was too long
+            self._reset_trips()  # nothing asks any more for the run that was too long
         self.reason = reason
         if level == self.level:
             return self._wake(mode)
@@ -169,9 +172,9 @@ class Output:
         if self._wait_reason is not SUMP_REST:
             self._wait_ms = 0
         if self.tripped:
-            self._forgive()
+            self._reset_trips()
 
-    def _forgive(self) -> None:
+    def _reset_trips(self) -> None:
         self._wait_ms = self._trips = 0
         self.tripped = False
         self._too_long.set(False)
@@ -182,7 +185,7 @@ class Output:
             return reason
         if self.level and 0 < self._max_on_ms <= self.on_ms:
             self.tripped = True
-            self.wait(rest_ms(FIRST_REST_MS, self._trips), TOO_LONG)
+            self.wait(backoff_ms(FIRST_REST_MS, self._trips), TOO_LONG)
             self._trips += 1
             self._too_long.set(True)
         if self.rival and self.rival.level:
@@ -195,9 +198,9 @@ class Output:
         return reason or self.barred or (self._wait_reason if self._wait_ms else "")
 
     def _interlock(self) -> str:
-        for switch, reason in self._interlocks:
-            if switch.active:
-                return reason
+        for switch, reason, if_blind in self._interlocks:
+            if switch.active and not (self.sump_test_ms and switch.name == "sump_low"):
+                return if_blind if switch.blind else reason
         return ""
 
     def _rest(self) -> str:
@@ -212,6 +215,7 @@ class Output:
         if self.manual_ms:
             wake = min(wake, self.manual_ms)
         if self.level:
+            wake = min(wake, self.sump_test_ms or IDLE)
             return min(wake, self._max_on_ms - self.on_ms) if self._max_on_ms else wake
         awaited = self.reason is RESTING or mode != AUTO  # by a block, or by someone at the console
         left_ms = self._min_off_ms - self.off_ms

@@ -2,9 +2,9 @@
 
 from rigfw.base.clock import HOUR
 
-LONGEST_REST_MS = 4 * HOUR
+MAX_BACKOFF_MS = 4 * HOUR
 
 
-def rest_ms(first_ms: int, doublings: int) -> int:
+def backoff_ms(first_ms: int, doublings: int) -> int:
     """A first rest that is longer than the limit stays as it is."""
-    return max(first_ms, min(first_ms << max(0, min(doublings, 8)), LONGEST_REST_MS))
+    return max(first_ms, min(first_ms << max(0, min(doublings, 8)), MAX_BACKOFF_MS))

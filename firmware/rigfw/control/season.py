@@ -13,20 +13,22 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.block import Supply
 
-LONGEST_ENDING_MS = 3 * DAY  # the drain may have run dry; then the air uses up the carbon
+MAX_ENDING_MS = 3 * DAY  # the drain may have run dry; then the air uses up the carbon
 PARKED = PHASES.index("parked")
 PARKED_REASON = "the rig is parked; enter season start"
 
 # These say that water is not treated as it should be, which is the plan while the season is over.
 SHELVED = (
-    "standstill no_water priming fill_timeout high_missed low_missed level_fell drift drum_low "
-    "drum_empty dose_short dose_fallback lab_stale sensor_bad loop_fallback phase_timeout"
+    "priming fill_timeout high_missed low_missed level_fell level_rose drift starved wrong_batch "
+    "slow_pumps sump_float drum_low drum_empty dose_short wrong_dose dose_fallback low_removal "
+    "no_flow lab_stale sensor_bad loop_fallback phase_timeout"
 )
 
 
 class Season(Block):
     kept = ("ended", "_ending_ms", "_until_l", "began", "began_l", "began_batches", "began_wh")
-    supply: "Supply"  # the controller hands it over
+    needs = ("supply",)
+    supply: "Supply"
     ended = 0
     began = 0  # as Unix time; 0 if no season was started, or the clock was not set
     began_l = began_batches = began_wh = 0  # the totals when it began
@@ -38,7 +40,7 @@ class Season(Block):
         self._take_effect()
 
     def end(self, tank_l: int) -> None:
-        self.ended, self._ending_ms = 1, LONGEST_ENDING_MS
+        self.ended, self._ending_ms = 1, MAX_ENDING_MS
         self._until_l = self.supply.treated_l + tank_l
         self._take_effect()
 
@@ -46,6 +48,7 @@ class Season(Block):
         self.ended, self.began, self.began_wh = 0, unix_time, energy_wh
         self.began_l, self.began_batches = self.supply.treated_l, self.supply.batches
         self.supply.phase = PHASES.index("idle")  # until its next step
+        self.supply.allow_refill()
         if self._influent:
             self._influent.barred = ""
         self._take_effect()
@@ -72,5 +75,5 @@ class Season(Block):
             effluent = self._influent.rival
             if effluent and not effluent.asked:  # the cycle would say that the tank is filling
                 effluent.ask(0, PARKED_REASON)
-        self.supply.phase, self.supply.stalled = PARKED, False
+        self.supply.phase = PARKED
         return IDLE

@@ -23,6 +23,7 @@ class Switch:
         self.name = name
         self.active = False
         self.raw: bool | None = None  # before debouncing; None until first read
+        self.blind = False  # its sensor has failed, so it is in the state that when_bad gives it
         self.chatter_ms = 0  # not 0 while it chatters
         self.on_test = False  # someone moves it by hand: it interlocks, but raises no alarm
         self._settling_ms = 0
@@ -33,6 +34,7 @@ class Switch:
         self._bit = 1 << values["input"] >> 1
         self._closed_when_active = values["contact"] == "no"
         self.reading = self._readings.get(values["sensor"])
+        self.blind = self.blind and self.reading is not None
         self._chatter_alarm = self._alarms.get("chatter", self.name)
         self._alarm = self._alarms.get(self.name) if self.name in ALARMED else None
         self.raise_alarm()
@@ -46,6 +48,9 @@ class Switch:
             return IDLE
         else:
             raw = self._beyond_threshold()
+            if self.blind == self.reading.good:
+                self.blind = not self.blind
+                self.raise_alarm()
         if raw == self.raw and not self._score and not self._settling_ms:
             return IDLE
         self._settling_ms = max(0, self._settling_ms - dt)
@@ -64,7 +69,7 @@ class Switch:
 
     def raise_alarm(self) -> None:
         if self._alarm and self.raw is not None and not self.on_test:
-            self._alarm.set(self.active)
+            self._alarm.set(self.active and not (self.blind and self.name == "frost"))
 
     def _watch_chatter(self, dt: int) -> int:
         if self.chatter_ms and self._score:

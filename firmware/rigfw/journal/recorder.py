@@ -113,7 +113,8 @@ class Recorder:
         if not own.left(now) or (flapping and self.budget.left(now) < EVENT_BUDGET_BYTES // 2):
             return
         fields = (alarm.code, int(alarm.active), alarm.changes, alarm.subject)
-        if self.record_limited("alarm", *fields):
+        figures = (alarm.seen, alarm.expected) if alarm.active and alarm.seen is not None else ()
+        if self.record_limited("alarm", *(fields + figures)):
             own.spend(1)
             alarm.changes = 0
 

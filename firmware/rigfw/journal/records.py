@@ -32,7 +32,8 @@ RECORDS = {
     "boot": (2, "cause$ version$", "The controller started"),
     "batch": (3, "number volume_l fill_s empty_s flags nitrate_cmg_l carbon_earned_ul carbon_ul "
               "phosphorus_ul", "A batch has left the tank"),
-    "alarm": (4, "code active changes subject$", "An alarm rose or cleared, `changes` times"),
+    "alarm": (4, "code active changes subject$ seen expected",
+              "An alarm rose or cleared, `changes` times. Only some have the two figures"),
     "setting": (5, "source$ key$ old$ new$", "A setting changed"),
     "command": (6, "source$ command$ detail$", "Someone told the rig to do something"),
     "clock": (7, "source$ uptime_s old_time", "The clock was set to this record's time"),

@@ -46,6 +46,7 @@ OVERLAYS = {
 # What may be dropped, by its full name: making a string costs a search through all names. Tables
 # are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = (
+    "rigfw.control.cycle.upgrade",
     "rigfw.hardware.boards", "rigfw.hardware.claims", "rigfw.hardware.rtc",
     "rigfw.loader.start_only", "rigfw.modbus.registers", "rigfw.settings.dosing",
     "rigfw.settings.sensing",

@@ -90,6 +90,10 @@ class Images:
         self._put("treated_l", controller.supply.treated_l)
         self._put("batches", controller.supply.batches)
         self._put("energy_wh", controller.energy_wh)
+        supervisor, fault = controller.supervisor, controller.alarms.halting
+        self._put("treating", 100 + fault.code if fault else supervisor.verdict)
+        self._put("not_treating_s", supervisor.verdict_s)
+        put32(self.inputs, self._addresses["last_batch_s"][0], supervisor.last_batch_s())
         self._put_doser(self._addresses["carbon_ml"][0], controller.doser("carbon"))
         self._put_doser(self._addresses["phosphorus_ml"][0], controller.doser("phosphorus"))
 

@@ -38,6 +38,9 @@ INPUTS = {
     "micropython": (43, 1, "Its version: 128 is 1.28"),
     "heap_kb": (44, 1, "The size of its heap, KiB"),
     "files_kb": (45, 1, "The size of the file system, KiB"),
+    "treating": (46, 1, "1 yes. No: 2 not in auto, 3 parked, 4 frost, 5 dry, 100 + a fault's code"),
+    "last_batch_s": (47, 2, "Seconds since the last batch left"),
+    "not_treating_s": (49, 2, "Seconds since it last treated. All three are 0 before release 0.3"),
 }
 # fmt: on
 SWITCH_BITS = ("low", "high", "high_high", "sump_low", "stop", "frost")
@@ -53,7 +56,7 @@ COMMANDS = {
     "time": (2, 2, "Set the clock: Unix time"),
     "run": (4, 2, "In manual mode: a relay's number, then seconds; 0 seconds stops it"),
     "refill": (6, 2, "A dosing pump's relay, then tenths of a litre in its drum; 65535 is full"),
-    "relearn": (8, 1, "Write 1 to learn the usual pumping times anew"),
+    "relearn": (8, 1, "Write 1 to time the strokes anew"),
     "same_nitrate": (9, 1, "Write 1 when a new lab result for nitrate equals the last one"),
 }
 # fmt: on

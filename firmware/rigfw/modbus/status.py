@@ -6,9 +6,9 @@ from rigfw import TYPE_CHECKING, __version__
 from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal
 from rigfw.control.alarm_table import ALARMS
-from rigfw.control.alarms import describe
 from rigfw.control.block import PHASES
 from rigfw.control.outputs import MODES
+from rigfw.control.supervision.supervisor import TREATING
 
 if TYPE_CHECKING:
     from typing import Any
@@ -21,13 +21,22 @@ if TYPE_CHECKING:
 
 
 def status(rig: "View") -> "dict[str, Any]":
-    controller = rig.controller
+    controller, clock = rig.controller, rig.clock
+    supervisor, not_treating = controller.supervisor, None
+    if supervisor.verdict != TREATING:
+        reason, because = supervisor.why_not()
+        since = clock.date_of(clock.uptime_s - supervisor.verdict_s)
+        not_treating = {"since": since, "reason": reason, "because": because}
+    batch_s = supervisor.last_batch_s()
     return {
         "name": rig.settings["rig"]["name"] if rig.settings else "",
         "firmware": __version__,
         "virtual": getattr(rig, "virtual", False),
         "mode": MODES[controller.mode],
         "phase": PHASES[controller.supply.phase],
+        "treating": not_treating is None,
+        "not_treating": not_treating,
+        "last_batch": None if batch_s is None else clock.date_of(clock.uptime_s - batch_s),
         "season": controller.season.state,
         "safe_mode": rig.safe_mode,
         "time": rig.clock.now(),
@@ -68,7 +77,7 @@ def _alarm(alarm: "Alarm", clock: "Clock") -> "dict[str, Any]":
         "active": alarm.active,
         "acknowledged": alarm.acknowledged,
         "since": clock.now() if alarm.since_s is None else clock.date_of(alarm.since_s),
-        "text": describe(alarm.name, alarm.subject),
+        "text": alarm.describe(),
     }
 
 

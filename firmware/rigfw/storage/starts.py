@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import MINUTE
-from rigfw.control.retry import rest_ms
+from rigfw.control.retry import backoff_ms
 from rigfw.storage import stop_cause
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Starts:
             failures = 0
         self.failures = failures
         self.safe_mode = self.after_failure and failures >= MAX_FAILED_STARTS
-        self.retry_s = rest_ms(FIRST_BACKOFF_MS, failures - MAX_FAILED_STARTS) // 1000
+        self.retry_s = backoff_ms(FIRST_BACKOFF_MS, failures - MAX_FAILED_STARTS) // 1000
 
     def reset_failures(self) -> None:
         self.failures, self.safe_mode = 0, False

@@ -1,4 +1,4 @@
-"""Detecting from a log's own times that its clock followed summer time, whatever its header says."""
+"""Tells from a log's own times that its clock followed summer time, whatever its header says."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -52,6 +52,8 @@ class Info:
     unacknowledged: int = 0
     alarm_bits: int = 0
     batches: int = 0
+    treating: int = 0
+    last_batch_s: int = 0
 
 
 def connect(url: str, unit: int = 1, baud: int = 19200, parity: str = "even") -> "Client":

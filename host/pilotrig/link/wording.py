@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 from pilotrig.text_table import format_table
-from pilotrig.time_formats import format_second
+from pilotrig.time_formats import format_minute, format_second
 from rigfw.base.text import duration
 
 FULL_LEVEL = 1000
@@ -23,6 +23,19 @@ def _number_or_word(text: str | None) -> float | str | None:
     if text is None or not re.fullmatch(r"-?\d+(\.\d+)?", text):
         return text
     return float(text) if "." in text else int(text)
+
+
+def treatment_text(status: dict[str, Any]) -> str:
+    """Whether the rig treats, and when its last batch left. Empty for firmware before 0.3."""
+    if "treating" not in status:
+        return ""
+    text = "Treating."
+    if hold := status["not_treating"]:
+        since = f" since {format_minute(hold['since'])} UTC" if hold["since"] else ""
+        text = f"Not treating{since}, because {hold['because']}."
+    if status["last_batch"]:
+        text += f" The last batch left at {format_minute(status['last_batch'])} UTC."
+    return text
 
 
 def status_text(status: dict[str, Any]) -> str:
@@ -46,6 +59,7 @@ def status_text(status: dict[str, Any]) -> str:
     }
     lines = [
         f"{name}: {mode}, {status['phase']}; batches: {status['batches']}",
+        *textwrap.wrap(treatment_text(status), 79),
         f"Clock {clock}; up {duration(status['uptime_s'])}; firmware {status['firmware']}",
     ]
     for title, rows in tables.items():

@@ -12,8 +12,8 @@ from pilotrig.errors import Failure
 from pilotrig.link.client import Client
 from pilotrig.link.line import NoAnswer
 from pilotrig.store.dating import WRONG_BY_S
-from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME
 from pilotrig.time_formats import format_minute
+from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME
 from rigfw.base.text import duration
 from rigfw.journal.records import Record
 

@@ -15,7 +15,7 @@ from pilotrig.link.wording import FULL_LEVEL
 from pilotrig.store.read import Entry
 from pilotrig.store.rigs import Rig
 from rigfw.control.block import PHASES
-from rigfw.modbus.registers import SWITCH_BITS, WINDOW_BYTES
+from rigfw.modbus.registers import NO_VALUE, SWITCH_BITS, WINDOW_BYTES
 from rigfw.settings.table import Settings
 
 VISITS_PER_REQUEST = 16  # so many visits earn one request for the document
@@ -90,6 +90,8 @@ class StatusCache:
             "batches": info.batches,
             "switches": {name: bits.get(name, active) for name, active in old["switches"].items()},
         }
+        if info.treating and info.time and info.last_batch_s != NO_VALUE:
+            self.status["last_batch"] = info.time - info.last_batch_s
         if phase != old["phase"]:  # the reasons were those of another phase
             self.status["outputs"] = {n: o | {"why": ""} for n, o in old["outputs"].items()}
 
@@ -102,7 +104,8 @@ class StatusCache:
 def _state(info: Info) -> tuple[int, ...]:
     """What people must hear of at once."""
     identity = info.journal_id, info.boot, info.settings_crc
-    return *identity, info.flags, info.mode, info.alarms, info.unacknowledged, info.alarm_bits
+    alarms = info.alarms, info.unacknowledged, info.alarm_bits
+    return *identity, info.flags, info.mode, info.treating, *alarms
 
 
 def _stage(info: Info) -> tuple[int, ...]:

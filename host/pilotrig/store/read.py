@@ -158,7 +158,8 @@ def alarm_words(fields: dict[str, Any]) -> dict[str, str]:
     if name is None:
         text = "An alarm of newer firmware. Upgrade pilotrig to read it."
         return {"name": f"alarm_{fields['code']}", "severity": "fault", "text": text}
-    return {"name": name, "severity": ALARMS[name][1], "text": describe(name, fields["subject"])}
+    text = describe(name, fields["subject"], fields.get("seen"), fields.get("expected"))
+    return {"name": name, "severity": ALARMS[name][1], "text": text}
 
 
 def channels(database: Database, rig_id: int) -> list[Channel]:

@@ -10,7 +10,7 @@ from pilotrig.store.rigs import Rig
 from pilotrig.time_formats import utc_datetime
 from rigfw.base.text import did_you_mean
 from rigfw.control.block import PHASES
-from rigfw.control.season import LONGEST_ENDING_MS, PARKED
+from rigfw.control.season import MAX_ENDING_MS, PARKED
 
 TRIAL_S = DAY_S  # a shorter run before the first `season start` was the commissioning
 
@@ -54,7 +54,7 @@ def _parked_at(database: Database, rig_id: int, order: read.Entry) -> int | None
     if order.time is None:
         return _started_at(database, rig_id, order)
     time = order.time
-    for sample in read.samples(database, rig_id, time, time + LONGEST_ENDING_MS // 1000 + DAY_S):
+    for sample in read.samples(database, rig_id, time, time + MAX_ENDING_MS // 1000 + DAY_S):
         if sample.journal == order.journal and sample.seq > order.seq and sample.time:
             time = sample.time
             if sample.fields.get("phase") == PHASES[PARKED]:

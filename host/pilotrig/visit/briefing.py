@@ -6,6 +6,7 @@ from datetime import datetime
 
 from pilotrig.analysis.history import AlarmCount
 from pilotrig.analysis.logbook import PARKED
+from pilotrig.link.wording import treatment_text
 from pilotrig.store import visits
 from pilotrig.store.database import Database
 from pilotrig.store.rigs import Rig
@@ -31,6 +32,7 @@ class Briefing:
     simulated: bool
     mode: str
     phase: str
+    treatment: str  # whether it treats, in words
     time: datetime | None  # by the rig's clock
     clock_ahead_s: int | None  # of this computer's; None if the rig's is not set
     first_visit: bool
@@ -68,6 +70,7 @@ def brief(
         simulated=rig.simulated,
         mode=status["mode"],
         phase=status["phase"],
+        treatment=treatment_text(status),
         time=utc_datetime(status["time"]) if status["time"] else None,
         clock_ahead_s=clock_ahead_s,
         first_visit=since is None,

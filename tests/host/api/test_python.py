@@ -38,7 +38,8 @@ def run_python(code):
 
 def test_importing_loads_next_to_nothing():
     loaded = run_python("import sys, pilotrig; print(*sys.modules)").split()
-    assert {name for name in loaded if name.startswith("pilotrig.")} == {"pilotrig.errors"}
+    own = {name.removeprefix("pilotrig.") for name in loaded if name.startswith("pilotrig.")}
+    assert own == {"errors", "_compat", "_compat.moved"}
     assert not {"pandas", "sqlite3", "pymodbus", "typer", "tomlkit"} & set(loaded)
 
 

@@ -149,7 +149,7 @@ def test_with_several_rigs_it_asks_which(db):
     with open_database(db, create=True) as database:
         rigs.add_rig(database, "north")
         rigs.add_rig(database, "south", simulated=True)
-    with pytest.raises(BadInput, match=r"--name: north, south \(simulated\)"):
+    with pytest.raises(BadInput, match=r"`name`: north, south \(simulated\)"):
         take(db, SHEET)
     assert [take(db, SHEET, name=name)["added"] for name in ("north", "south")] == [2, 2]
 

@@ -260,7 +260,7 @@ def test_a_rig_that_refuses_the_clock_is_logged_and_dated_by_its_uptime(db):
     assert not Record(stored(db)[last.seq - 1]).dated
 
 
-@pytest.mark.parametrize("register, word", [(36, "journal of format 2"), (0, "newer register map")])
+@pytest.mark.parametrize("register, word", [(36, "journal of format 2"), (0, "is newer")])
 def test_newer_firmware_formats_are_refused(db, register, word):
     rig = bench()
     bus = Bus(rig)

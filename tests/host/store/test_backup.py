@@ -50,7 +50,7 @@ def test_an_earlier_copy_is_replaced_but_not_the_other_way_round(db, tmp_path):
 def test_no_other_file_is_overwritten(db, tmp_path):
     notes = tmp_path / "notes.txt"
     notes.write_text("The season's only notes")
-    for target, cause in ((notes, "no earlier copy"), (db, "itself"), (tmp_path, "not a file")):
+    for target, cause in ((notes, "not an earlier copy"), (db, "itself"), (tmp_path, "not a file")):
         with pytest.raises(BadInput, match=cause):
             back_up(db, target)
     assert notes.read_text() == "The season's only notes"

@@ -7,7 +7,7 @@ from rigfw.control.outputs import ON
 if TYPE_CHECKING:
     from rigfw.control.outputs import Output
 
-SHORTEST_MS = 1000  # a shorter pulse only wears the contacts
+MIN_PULSE_MS = 1000  # a shorter pulse only wears the contacts
 RESTING = "it runs for a share of each period; it starts again with the next"
 
 
@@ -28,7 +28,7 @@ class Drive:
         wake = IDLE
         if not self.output.values["analog"]:
             wake = self._time_pulse(dt, level)
-            if self._period_s * level < SHORTEST_MS:
+            if self._period_s * level < MIN_PULSE_MS:
                 self.refused = False
             if level and self._spent:
                 level, why = 0, RESTING
@@ -49,5 +49,5 @@ class Drive:
             self._spent = False
         if not level:
             return IDLE if self._into_ms < 0 else period_ms - self._into_ms
-        self._spent = level < ON and (self._spent or self._into_ms >= on_ms or on_ms < SHORTEST_MS)
+        self._spent = level < ON and (self._spent or self._into_ms >= on_ms or on_ms < MIN_PULSE_MS)
         return (period_ms if self._spent else on_ms) - self._into_ms

@@ -10,6 +10,8 @@ from rigfw.control.outputs import AUTO, ON
 from rigfw.control.readings import UNREAD, Reading
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from rigfw.base.types import Section
     from rigfw.control.flags import Flags
     from rigfw.control.io import Io
@@ -20,13 +22,14 @@ WAITING = "its loop waits for the first reading"
 FALLBACK = "its loop has no good reading; it follows fallback_pct until there is one"
 WANTED = "its loop calls for it; it follows the reading"
 SATISFIED = "its loop has no need of it; it follows the reading"
-LEAST_DIVISOR = 10  # in thousandths; a probe at or below 0 gives a large ratio, and no error
-MOST_RATIO = 32_000  # that is logged, in hundredths
+MIN_DIVISOR = 10  # in thousandths; a probe at or below 0 gives a large ratio, and no error
+MAX_RATIO = 32_000  # that is logged, in hundredths
 
 
 class Loop(Block):
     kept = ("_on",)
-    leader: "Loop | None"  # the controller hands it over
+    needs = ("blocks",)
+    blocks: "dict[str, Any]"
     level = 0  # its output, in thousandths
     setpoint = 0  # in thousandths of the sensor's unit
     heeded = False  # whatever it leads sets this in each step in which it can follow
@@ -45,6 +48,7 @@ class Loop(Block):
         for key in ("mode", "sensor", "per", "action", "band", "min_pct", "max_pct"):
             self._taking_over |= self._values.get(key, values[key]) != values[key]
         self._values = values
+        self.leader: Loop | None = self.blocks.get("loop." + values["led_by"])
         self._reading = self.io.readings[values["sensor"]]
         self._per = self.io.readings.get(values["per"])
         self._every_ms: int = 1000 * self._reading.values["every_s"]
@@ -91,7 +95,7 @@ class Loop(Block):
     def _measured(self) -> int:
         """In thousandths."""
         if self._per:
-            return 100 * self._reading.value // (max(self._per.value, LEAST_DIVISOR) // 10)
+            return 100 * self._reading.value // (max(self._per.value, MIN_DIVISOR) // 10)
         return self._reading.value
 
     def _is_acting(self) -> bool:
@@ -138,7 +142,7 @@ class Loop(Block):
 
     def _ratio(self) -> int | None:
         ratio = (self._measured() + 5) // 10
-        return max(0, min(ratio, MOST_RATIO)) if self._weaker_reading().good else None
+        return max(0, min(ratio, MAX_RATIO)) if self._weaker_reading().good else None
 
     def channels(self) -> list[Channel]:
         unit = "" if self._per else self._reading.values["unit"]

@@ -17,7 +17,8 @@ DL_H_MS_PER_L = 36_000_000
 
 class Pacer(Block):
     kept = ("pumped_l",)
-    supply: "Supply"  # the controller hands it over
+    needs = ("supply",)
+    supply: "Supply"
     pumped_l = 0
     _odd_flow = 0
     _level = 0

@@ -15,7 +15,8 @@ MOST_OWED = 20  # samples that could not be taken in time; older ones are of wat
 
 class Sampler(Block):
     kept = ("samples", "_owed", "_counted_l", "_waited_ms")
-    supply: "Supply"  # the controller hands it over
+    needs = ("supply",)
+    supply: "Supply"
     samples = 0
     _owed = 0
     _counted_l = -1  # the water total up to which samples have been reckoned

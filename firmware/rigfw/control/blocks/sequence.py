@@ -5,15 +5,16 @@ that has the same output has the last word while the phase lets it run.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import IDLE, MINUTE
+from rigfw.base.clock import IDLE, LONG, MINUTE
 from rigfw.control.block import PHASES
 from rigfw.control.blocks.feed import PAUSED, WAITING, Feed, tripped
 from rigfw.control.channel import Channel
 from rigfw.control.levelwatch import LevelWatch
 from rigfw.control.outputs import AUTO, ON
+from rigfw.settings.sections import named
 
 if TYPE_CHECKING:
-    from rigfw.base.types import Section
+    from rigfw.base.types import Section, Settings
     from rigfw.control.flags import Flags
     from rigfw.control.io import Io
 
@@ -40,7 +41,9 @@ class Sequence(Feed):
     # Its own numbers come first, so that Feed may add to its list.
     kept = ("_order", "_into_ms", "batches", "_begun_l", "_fill_ms", "_empty_ms",
             "_flags", "same_batch") + Feed.kept  # fmt: skip
-    phase_settings: "list[tuple[str, Section]]"  # the controller hands these over
+    needs = ("settings",)
+    settings: "Settings"
+    _unseen_ml = 0  # pumped while the low float is still down
     _order = 0
     _into_ms = 0
     _begun_l = 0  # treated_l when this round began
@@ -62,10 +65,13 @@ class Sequence(Feed):
         self._effluent = io.outputs["effluent"]
         self.carrier.rival, self._effluent.rival = self._effluent, self.carrier
         self._stop = io.switches.get("stop")
-        phases = [Phase(name, values, io) for name, values in self.phase_settings]
+        settings = self.settings
+        phases = [Phase(name, settings["phase." + name], io) for name in named(settings, "phase")]
         self._phases = sorted(phases, key=lambda phase: phase.order)
         names = {name for phase in phases for name in phase.runs} | {"effluent"}
-        self._feeds = "influent" in names
+        round_ms = min(sum(phase.time_ms for phase in phases), LONG // 2)
+        self.max_gap_ms += round_ms if self.max_gap_ms else 0
+        self.max_gap_ms *= "influent" in names
         self._outputs = [io.outputs[name] for name in names if name != "influent"]
         # It stays in the phase of this name or, after a power cut, of this number.
         same = [phase for phase in phases if phase.name == self._phase_name]
@@ -74,13 +80,12 @@ class Sequence(Feed):
         self._enter((same or later or self._phases)[0], self._into_ms if same else 0)
 
     def step(self, dt: int) -> int:
-        self._level.look(0)
+        self._level.look(dt, 0)
         self.same_batch |= self.taken_ml > 0
         auto = self.flags.mode == AUTO
         was_going, self._going = self._going, auto and not (self._stop and self._stop.active)
         self._fill_ms += dt if self.carrier.level and auto else 0
         self._empty_ms += dt if self._effluent.level and auto else 0
-        self.stalled = self.stalled and was_going == self._going
         wake = self._advance(dt if was_going else 0) if was_going or self._going else IDLE
         now = self._now
         for output in self._outputs:
@@ -92,7 +97,6 @@ class Sequence(Feed):
                 output.ask(0, now.why_off)
         wake = min(wake, self._feed(dt, "" if now.feeds else now.why_off))
         if not self._going:
-            self.stalled = True
             self.phase = WAITING
         elif now.feeds:
             self.phase = PAUSED if self._drive.refused else FILLING
@@ -127,11 +131,17 @@ class Sequence(Feed):
         if self._fill_ms:
             volume_l = self.treated_l - self._begun_l
             self.end_batch(volume_l, self._fill_ms, self._empty_ms, self._flags)
-        elif self._feeds and self._values["flow_l_h"]:  # a whole round took in nothing
-            self.stalled = True
         self._begun_l, self.same_batch = self.treated_l, False
-        self._fill_ms = self._empty_ms = self._flags = 0
-        self._level.all_clear()
+        self._fill_ms = self._empty_ms = self._flags = self._unseen_ml = 0
+        self._level.end_batch()
+
+    def _confirmed_ml(self, ml: int) -> int:
+        """With no meter, a dead pump shows only by a low float that never lifts."""
+        self._unseen_ml = min(self._unseen_ml + ml, LONG)
+        if self._level.low and self._metered_cl_h < 0:
+            return 0
+        ml, self._unseen_ml = self._unseen_ml, 0
+        return ml
 
     def is_in(self, phase: str) -> bool:
         return self._going and self._phase_name == phase

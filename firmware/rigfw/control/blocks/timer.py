@@ -19,6 +19,7 @@ class Timer(Block):
         self._output = self.io.outputs[values["output"]]
         self._on_ms: int = values["on_min"] * TENTH_MINUTE
         self._every_ms: int = values["every_min"] * TENTH_MINUTE
+        self._floor_ms: int = self._every_ms // 600 * values["floor_min_h"]
         self._end_on = self.io.switches.get(values["end_on"])
 
     def step(self, dt: int) -> int:
@@ -26,12 +27,13 @@ class Timer(Block):
         if self._into_ms >= self._every_ms:
             self._into_ms %= self._every_ms
             self._ended_early = False
+        cut_out = self._end_on is not None and self._end_on.active
         if self._into_ms >= self._on_ms:
             self._output.ask(0, "it is between bursts; its timer starts the next")
-        elif self._ended_early or (self._end_on and self._end_on.active):
+        elif self._ended_early or (cut_out and self._into_ms >= self._floor_ms):
             self._ended_early = True
             self._output.ask(0, "this burst ended early at its limit; its timer starts the next")
         else:
             self._output.ask(ON, "a timed burst is under way; it stops after on_min")
-            return self._on_ms - self._into_ms
+            return min(self._on_ms, self._floor_ms if cut_out else self._on_ms) - self._into_ms
         return self._every_ms - self._into_ms

@@ -6,21 +6,19 @@ plain ratio, and a bad effluent probe to no trim. Concentrations here are in tho
 
 from rigfw import TYPE_CHECKING
 from rigfw.control.dosing.doser import Doser
+from rigfw.settings.sections import section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.block import Block
     from rigfw.control.channel import Channel
     from rigfw.control.dosing.trim import Trim
-    from rigfw.control.outputs import Output
 
 PROBES = ("influent_sensor", "oxygen_sensor", "effluent_sensor", "temperature_sensor")
 
 
 class Carbon(Doser):
     kept = ("nitrate", "_lab_nitrate", "_lab_age_s") + Doser.kept
-    water: "Section"  # the controller hands over the lab values, and what mixes the tank
-    mixer: "Output | None"
     nitrate = 0  # what the last dose was reckoned on, in hundredths of a mg N/L
     _lab_nitrate = 0
     _lab_age_s = 0
@@ -29,6 +27,9 @@ class Carbon(Doser):
 
     def configure(self, values: "Section") -> None:
         super().configure(values)
+        self.water = section_or_defaults(self.settings, "water")
+        mixing = self.settings.get("timer.mixing", {}).get("output", "")
+        self.mixer = self.io.outputs.get(values["mixed_by"] or mixing)
         self._probes = [self.io.readings[values[key]] for key in PROBES if values[key]]
         if values["effluent_sensor"]:
             from rigfw.control.dosing import trim

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
 
 
 class Chemical(Doser):
-    leader: "Loop | None"  # the controller hands it over
     _deferred: "Deferred | None" = None
 
     def configure(self, values: "Section") -> None:
         self._water = self.supply
+        self.leader: Loop | None = self.blocks.get("loop." + values["led_by"])
         self._defer(values["in_phase"], values["not_with"])
         super().configure(values)
         self._reading = self.io.readings.get(values["sensor"])

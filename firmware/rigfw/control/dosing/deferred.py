@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 
     from rigfw.control.outputs import Output
 
-LONGEST_MS = 24 * HOUR  # of feeding; what came before that has long left the tank
-MOST_ML = 500_000_000
+MAX_HELD_MS = 24 * HOUR  # of feeding; what came before that has long left the tank
+MAX_HELD_ML = 500_000_000
 
 
 class Deferred(Supply):
@@ -31,8 +31,8 @@ class Deferred(Supply):
     def pass_on(self, paid: bool) -> None:
         """Hand over the water as the doser's time begins, and again when it has `paid` for that."""
         supply, rival, begun = self._supply, self._rival, not self.why_not
-        if supply.taken_ml and self._held_ms < LONGEST_MS:
-            self._held_ml = min(self._held_ml + supply.taken_ml, MOST_ML)
+        if supply.taken_ml and self._held_ms < MAX_HELD_MS:
+            self._held_ml = min(self._held_ml + supply.taken_ml, MAX_HELD_ML)
             self._held_ms += supply.taken_ms
         self.why_not = ""
         if self._phase and not supply.is_in(self._phase):

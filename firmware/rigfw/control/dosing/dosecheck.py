@@ -2,7 +2,8 @@
 
 The guard closes only for a pulse, and opens a little after the pump's relay. If the pump runs on
 in that time, its relay is welded, and the guard has ended the pulse. Every few hours the guard
-also closes a little late. If the pump runs before it has, the guard is welded.
+also closes a little late. If the pump runs before it has, the guard is welded. A contact that stays
+closed with both relays open cannot be true, and is ignored until it opens.
 """
 
 from rigfw import TYPE_CHECKING
@@ -30,6 +31,7 @@ class DoseCheck(Block):
     _proof_ms = 0  # what is left of the proof in hand
     _proof_in_ms = 0
     _tail_ms = 0
+    _impossible_ms = 0
 
     def configure(self, values: "Section") -> None:
         self._guard = guard = self.io.outputs.get(values["guard"])
@@ -39,10 +41,15 @@ class DoseCheck(Block):
             guard.carrier = self.pump.carrier
             guard.interlock(self.pump.values["stop_on"], *INTERLOCKS["doser"])
             self._failed = self.io.alarms.get("guard_failed", self.pump.name)
+            self._stuck = self.io.alarms.get("contact_failed", self.pump.name)
 
     def was_ordered(self) -> bool:
-        """In the time that this step covers, as are the next two."""
+        """In the time that this step covers, as are the next three."""
         return self.pump.level > 0 and (self._guard is None or self._guard.level > 0)
+
+    def was_felt(self) -> bool:
+        possible = self._guard is None or self.may_have_run()
+        return self.feedback.ran and self.feedback.trusted and possible
 
     def may_have_run(self) -> bool:
         """With one relay welded and the contact's wire cut, it would have."""
@@ -59,6 +66,7 @@ class DoseCheck(Block):
         if guard is None:
             return IDLE
         self.feedback.powered = guard.level > 0
+        wake = self._watch_contact(dt)
         self._proof_in_ms = max(0, self._proof_in_ms - dt)
         if on != self._was_on:
             self._was_on = on
@@ -75,7 +83,19 @@ class DoseCheck(Block):
             guard.ask(ON, "its pump is giving a pulse; it opens just after that")
         else:
             guard.ask(0, "it guards a dosing pump, and closes only for a pulse")
-        return self._proof_ms or self._tail_ms or IDLE
+        return min(wake, self._proof_ms or self._tail_ms or IDLE)
+
+    def _watch_contact(self, dt: int) -> int:
+        feedback = self.feedback
+        if not feedback.running:
+            self._impossible_ms = 0
+        elif feedback.ran and not self.may_have_run():
+            self._impossible_ms = min(self._impossible_ms + dt, self.tail_ms)
+        feedback.trusted = self._impossible_ms < self.tail_ms
+        self._stuck.set(not feedback.trusted)
+        if not feedback.trusted:
+            self._failed.set(False)
+        return self.tail_ms - self._impossible_ms if feedback.running and feedback.trusted else IDLE
 
     def _prove(self, dt: int) -> None:
         self._proof_ms = max(0, self._proof_ms - dt)

@@ -5,13 +5,15 @@ one pulse, but can neither repeat a dose nor reset the daily cap.
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.control.block import Block
+from rigfw.control.block import COUNTER_MASK, Block
 from rigfw.control.channel import Channel
 from rigfw.control.dosing.dailycap import SLOTS, DailyCap
 from rigfw.control.outputs import AUTO, INTERLOCKS, NOT_BOOKED, ON, STARTING
 
 if TYPE_CHECKING:
-    from rigfw.base.types import Section
+    from typing import Any
+
+    from rigfw.base.types import Section, Settings
     from rigfw.control.block import Supply
     from rigfw.control.dosing.dosecheck import DoseCheck
     from rigfw.control.flags import Flags
@@ -23,7 +25,10 @@ MARGIN_MS = 500  # a pulse may overrun by one slow scan; limits keep this much i
 class Doser(Block):
     """A kind of doser supplies `load_nl`."""
 
-    supply: "Supply"  # the controller hands it over
+    needs = ("supply", "settings", "blocks")
+    supply: "Supply"
+    settings: "Settings"
+    blocks: "dict[str, Any]"
     kept: tuple[str, ...] = ("tube_out", "season_began_ml")
     tube_out = 0  # a calibration has taken its tube out of the tank
     is_empty = False  # its drum; the alarm does not tell, since a parked rig shelves it
@@ -32,6 +37,7 @@ class Doser(Block):
     credit_ul = 0  # earned and not yet given
     batch_earned_ul = 0
     batch_dosed_ul = 0
+    earned_count = given_count = 0  # µL, for supervision; they wrap
     _drum_used_ml = 0
     _odd_ul = 0  # remainders, carried so that nothing drifts
     _odd_flow = 0
@@ -65,8 +71,8 @@ class Doser(Block):
         self._min_pulse_ms: int = 100 * values["min_pulse_s"]
         self._every_ms: int = 1000 * values["pulse_every_s"]
         self._carry_ul = self._ul(self._every_ms + MARGIN_MS)
-        self._least_ul = self._ul(self._min_pulse_ms + MARGIN_MS) + 1
-        self._least_room_ul = self._ul(self._min_pulse_ms + self._margin_ms) + 1
+        self.min_pulse_ul = self._ul(self._min_pulse_ms + MARGIN_MS) + 1
+        self._min_room_ul = self._ul(self._min_pulse_ms + self._margin_ms) + 1
         self.cap_ul: int = 10_000 * values["daily_cap_l"]
         self._drum_ml: int = 100 * values["drum_l"]
         self._warn_ml: int = values["drum_l"] * values["drum_warn_pct"]
@@ -109,7 +115,7 @@ class Doser(Block):
         if not self._booked_ms and not self.pump.level and not hindrance:
             if by_hand:
                 self._book(self.pump.manual_ms, True)
-            elif flowing and not self._gap_ms and self.credit_ul >= self._least_ul:
+            elif flowing and not self._gap_ms and self.credit_ul >= self.min_pulse_ul:
                 self._book(self._plan_pulse(), False)
         self._ask(hindrance, flowing)
         if self._booked_ms and self.pump.level:
@@ -118,7 +124,7 @@ class Doser(Block):
 
     def _follow_check(self, check: "DoseCheck", dt: int) -> int:
         """A dose counts when either the order or the contact says that it ran."""
-        if check.was_ordered() or check.feedback.ran:
+        if check.was_ordered() or check.was_felt():
             check.note(self._meter(dt))
         elif check.may_have_run():
             self.cap.add(self._ul(dt))
@@ -130,7 +136,7 @@ class Doser(Block):
             self.pump.ask(ON, "it is giving a pulse of the dose; it stops when that is in")
             return
         self.pump.hold = hindrance or NOT_BOOKED
-        if not hindrance and self.credit_ul < self._least_ul:
+        if not hindrance and self.credit_ul < self.min_pulse_ul:
             hindrance = "no dose is owed; water that comes in earns the next"
         elif not hindrance and not flowing:
             hindrance = "no water is moving; it doses only while the water moves"
@@ -144,7 +150,7 @@ class Doser(Block):
         self._drum_empty.set(self.is_empty)
         self._drum_low.set(self._drum_ml and left_ml <= self._warn_ml)
         if not self._booked_ms:
-            self._capped.set(self.cap_ul - self.cap.used_ul < self._least_room_ul)
+            self._capped.set(self.cap_ul - self.cap.used_ul < self._min_room_ul)
         self._tube.set(self.tube_out and self.flags.mode == AUTO)
         if self._tube.active:
             return "its tube was left out; put it back, and say so with calibrate"
@@ -175,6 +181,7 @@ class Doser(Block):
         if not self.supply.same_batch:
             self.batch_earned_ul = self.batch_dosed_ul = 0
         self.batch_earned_ul += earned_ul
+        self.earned_count = (self.earned_count + earned_ul) & COUNTER_MASK
 
     def _plan_pulse(self) -> int:
         owed_ms = self.credit_ul * 600 // self._rate - MARGIN_MS
@@ -201,6 +208,7 @@ class Doser(Block):
         if not self._by_hand:
             self.credit_ul = max(self.credit_ul - ul, -self._carry_ul)  # a weld runs up no debt
             self.batch_dosed_ul += ul
+            self.given_count = (self.given_count + ul) & COUNTER_MASK
         self._odd_ul += ul
         self.total_ml += self._odd_ul // 1000
         self._drum_used_ml += self._odd_ul // 1000

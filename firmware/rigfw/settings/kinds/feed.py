@@ -17,6 +17,7 @@ INFLOW = (
     Number("step_pct", 10, 0, 100, "%", "Start-up: what each step adds to the share", 0, 2),
     Number("step_d", 7, 0.1, 60, "d", "Start-up: the time without a hold that earns a step", 1, 3),
     Number("dry_alarm_d", 2, 0, 10, "d", "Warn when the sump is low for this long; 0 for never"),
+    Number("dry_fault_d", 0, 0, 365, "d", "Make a dry spell this long a fault; 0 for never"),
     Number("to_tank", 1, 1, MAX_TANKS, "", "For the drawing: the tank that is fed"),
 )
 

@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section, Settings
     from rigfw.settings.table import Faults
 
-MOST = 12
+MAX_LOOPS = 12
 
 
 def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
@@ -20,7 +20,7 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
     if values["led_by"] and not values["led_setpoint"]:
         yield section + ".led_setpoint", "is needed with led_by, and must not be 0"
     leader = values["led_by"]
-    for _ in range(MOST):
+    for _ in range(MAX_LOOPS):
         if leader == name:
             yield section + ".led_by", "goes round in a circle; the outer loop takes no led_by"
             break
@@ -46,8 +46,9 @@ KIND = Kind(
         Link("pause_on", "switch", "A switch that takes its output to 0 while it is active"),
         Link("led_by", "loop", "A loop that moves the set-point, from setpoint to led_setpoint"),
         Number("led_setpoint", 0, -320, 320, "", "The set-point when that loop gives 100 %", 2, 8),
+        Number("effect_h", 3, 0, 48, "h", "A heater must warm its probe in this time; 0: no limit"),
     ),
-    most=MOST,
+    most=MAX_LOOPS,
     base=420,
     stride=20,
     check=_check,

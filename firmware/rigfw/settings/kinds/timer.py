@@ -18,6 +18,7 @@ KIND = Kind(
         Number("on_min", 5, 0, 1440, "min", "How long it is on", 1, 0),
         Number("every_min", 60, 0.5, 1440, "min", "The period", 1, 1),
         Link("end_on", "switch", "A switch that ends a burst early, such as an oxygen limit"),
+        Number("floor_min_h", 5, 0, 60, "min/h", "The running that end_on cannot take away", 1),
     ),
     most=6,
     base=200,

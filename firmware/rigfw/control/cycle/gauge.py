@@ -12,7 +12,7 @@ INLETS = ("influent", "inlet")
 TANKS = ("tank", "tank1")
 NO_FIGURE = -1
 # A figure so many times off the pump's stated flow comes from a stuck sensor or from a wrong unit.
-LEAST_SHARE, MOST_TIMES = 10, 3
+MIN_SHARE, MAX_TIMES = 10, 3
 
 
 class Gauge(Block):
@@ -61,6 +61,6 @@ class Gauge(Block):
         if self._level and self._level.good and self._start_ml != NO_FIGURE:
             rise_ml = self._level.value - self._start_ml
         for ml in (self._metered_ml, rise_ml):
-            if ml > 0 and by_time_l // LEAST_SHARE <= ml // 1000 <= by_time_l * MOST_TIMES:
+            if ml > 0 and by_time_l // MIN_SHARE <= ml // 1000 <= by_time_l * MAX_TIMES:
                 return (ml + 500) // 1000
         return None

@@ -1,0 +1,1 @@
+"""The level cycle: fill to the high float, empty to the low one. Begin with `cycle`."""

@@ -1,0 +1,1 @@
+"""Judges results, so that a closed `healthy` contact means that the rig does its job."""
