@@ -1,4 +1,4 @@
-PYTHON ?= python3
+PYTHON ?= $(shell python$$(cat .python-version) -c "import sys; print(sys.executable)" 2>/dev/null || echo python3)
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 STUBS := .venv/micropython-stubs
@@ -21,7 +21,7 @@ install: .venv/installed  ## the pilotrig command, with every extra
 	touch $@
 
 $(EMULATOR): | .venv/installed
-	@command -v npm >/dev/null || { echo 'The emulator needs Node.js 18 or later, with npm.' >&2; exit 1; }
+	@command -v npm >/dev/null || { echo 'The emulator needs Node.js 26 or later, with npm.' >&2; exit 1; }
 	npm install --prefix $(@D) --no-save --no-package-lock --ignore-scripts --no-audit --no-fund \
 		rp2350js@$(RP2350JS)
 	touch $@

@@ -3,7 +3,6 @@
 import importlib.util
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 
 @dataclass(frozen=True)
@@ -16,7 +15,7 @@ class Option:
     name: str
 
 
-Message: TypeAlias = "str | Option | Failure | Sequence[Message]"
+type Message = "str | Option | Failure | Sequence[Message]"
 
 
 class Failure(Exception):

@@ -82,6 +82,6 @@ def _is_our_workbook(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as part:
             properties = part.read(_HEAD_BYTES)
-    except (zipfile.BadZipFile, KeyError):
+    except zipfile.BadZipFile, KeyError:
         return False
     return f">{MAKER}</dc:creator>".encode() in properties and b"lastModifiedBy" not in properties

@@ -12,4 +12,4 @@ def format_table(rows: Sequence[Sequence[str]], align: str = "<>", max_width: in
     """
     widths = [min(max_width, max(map(len, column))) for column in zip(*rows, strict=True)]
     specs = [f"{align[min(n, len(align) - 1)]}{width}" for n, width in enumerate(widths)]
-    return "\n".join("  ".join(map(format, row, specs)).rstrip() for row in rows)
+    return "\n".join("  ".join(map(format, row, specs, strict=False)).rstrip() for row in rows)

@@ -12,7 +12,7 @@ from tests.release.lists import INNER_WIRING, VERSIONS, is_inner_wiring, lines_o
 def is_found(entry):
     try:
         resolve_name(entry)
-    except (ImportError, AttributeError):
+    except ImportError, AttributeError:
         return False
     return True
 

@@ -47,7 +47,7 @@ def keeps_default(old, new):
 def changes_to(entry, arguments):
     try:
         thing = resolve_name(entry)
-    except (ImportError, AttributeError):
+    except ImportError, AttributeError:
         return ["it is gone"]
     if inspect.isclass(thing) and is_inner_wiring(entry + ".__init__"):
         return []

@@ -9,7 +9,7 @@ from rigfw.settings.sections import in_order, kind_of
 from rigfw.settings.table import Number
 
 
-def connect(url: str, unit: int = 1, baud: int = 19200, parity: str = "even") -> "Connection":
+def connect(url: str, unit: int = 1, baud: int = 19200, parity: str = "even") -> Connection:
     """Connect to a rig, or raise `Failure` if none answers.
 
     `url` is a serial port (`/dev/ttyUSB0`, `COM3`), `usb:PORT`, `tcp://HOST:PORT` or

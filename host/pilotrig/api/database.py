@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def open_database(path: File, rig: str | None = None) -> "SeasonDatabase":
+def open_database(path: File, rig: str | None = None) -> SeasonDatabase:
     """Open a season database for reading, also while a logger is writing to it.
 
     `rig` chooses one by name, if the file holds several. Use the result in a `with` block, or
@@ -54,27 +54,27 @@ class SeasonDatabase:
         """The names of all the rigs in the file."""
         return [rig.name for rig in rigs(self._database)]
 
-    def samples(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def samples(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """The rig's samples, with a column for each channel. `attrs["units"]` has their units."""
         return frames.samples(self._database, self._rig().id, *period(first, last))
 
-    def batches(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def batches(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """Each batch that left the tank: its volume, its pumping times and its doses."""
         return self._view("batches", first, last)
 
-    def days(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def days(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """What the rig counted on each day: water, carbon, phosphorus and energy."""
         return self._view("days", first, last)
 
-    def events(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def events(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """Every record that is not a sample: alarms, notes, changed settings and so on."""
         return self._view("events", first, last)
 
-    def measurements(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def measurements(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """Lab and field kit results. One with a bad quality mark is in `bad_value` instead."""
         return self._view("measurements", first, last)
 
-    def loads(self, first: Bound = None, last: Bound = None) -> "DataFrame":
+    def loads(self, first: Bound = None, last: Bound = None) -> DataFrame:
         """The report's estimate of the nitrogen in, out and removed on each day."""
         water = Water(self._history(first, last))
         target = summarise(water).target
@@ -110,7 +110,7 @@ class SeasonDatabase:
         with naming_arguments():
             return find_rig(self._database, self._name)
 
-    def _view(self, view: str, first: Bound, last: Bound) -> "DataFrame":
+    def _view(self, view: str, first: Bound, last: Bound) -> DataFrame:
         return frames.from_view(self._database, view, self._rig().name, *period(first, last))
 
     def _history(self, first: Bound, last: Bound) -> History:

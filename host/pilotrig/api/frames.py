@@ -49,7 +49,7 @@ VIEWS = {
 }
 
 
-def frame(types: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> "DataFrame":
+def frame(types: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> DataFrame:
     """A column of the type TIME takes Unix times, and holds datetimes in UTC."""
     require_extra("pandas", "pandas")
     import pandas
@@ -63,11 +63,11 @@ def frame(types: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> "DataFrame
 
 def from_view(
     database: Database, view: str, rig: str, start: int | None, end: int | None
-) -> "DataFrame":
+) -> DataFrame:
     return frame(VIEWS[view], read.view(database, view, rig, VIEWS[view], start, end))
 
 
-def samples(database: Database, rig_id: int, start: int | None, end: int | None) -> "DataFrame":
+def samples(database: Database, rig_id: int, start: int | None, end: int | None) -> DataFrame:
     """A column for each channel. The view has a row for each, which takes ten times the memory."""
     columns = _columns(read.channels(database, rig_id))
     types = dict(_RECORD)

@@ -29,7 +29,7 @@ class SimulatedSeason:
         self._season = season
         self._start = start
 
-    def days(self) -> "DataFrame":
+    def days(self) -> DataFrame:
         """The same figures for each day. `time` is its start, and `dosed_l` is split by doser."""
         daily = [_flat(day) for day in self._season.daily]
         keys = list(daily[-1])  # a doser is in the figures from its first dose on

@@ -103,7 +103,7 @@ def log(
     addresses = _addresses(urls, [one.name for one in known], units or [1], baud, parity)
     switch = Heartbeat(heartbeat, 60 * heartbeat_min) if heartbeat else None
 
-    def outlets_for(address: "Address") -> "list[Outlet]":
+    def outlets_for(address: Address) -> list[Outlet]:
         outlets: list[Outlet] = [switch.outlet()] if switch else []
         if alert:
             require_extra("alerts", "apprise")
@@ -138,7 +138,7 @@ def log(
 
 def _addresses(
     urls: list[str], gateways: list[str], units: list[int], baud: int, parity: str
-) -> "list[Address]":
+) -> list[Address]:
     """Those of --rig, and of each gateway that no --rig names."""
     from pilotrig.link.address import parse_address
 

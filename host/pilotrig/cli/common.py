@@ -62,7 +62,7 @@ def number(help: str, low: float, high: float) -> Any:
     return typer.Option(help=help, callback=check, metavar="N")
 
 
-def warn(described: "RigFile") -> None:
+def warn(described: RigFile) -> None:
     """Point out what is allowed, but unlikely to work."""
     from pilotrig.rigfile.feasibility import warnings
 

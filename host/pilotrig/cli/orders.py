@@ -15,7 +15,7 @@ app = typer.Typer()
 
 
 @contextlib.contextmanager
-def _remote(url: str, unit: int, baud: int, parity: str) -> Iterator["Remote"]:
+def _remote(url: str, unit: int, baud: int, parity: str) -> Iterator[Remote]:
     from pilotrig.link.client import connect
     from pilotrig.orders.remote import Remote
 

@@ -125,7 +125,7 @@ def pull(
     print(f"{file} {'now has' if new != old else 'already had'} the rig's settings.")
 
 
-def _settings_on_rig(url: str, unit: int, baud: int, parity: str) -> "tuple[Settings, str]":
+def _settings_on_rig(url: str, unit: int, baud: int, parity: str) -> tuple[Settings, str]:
     from pilotrig.link.client import connect
 
     with connect(url, unit, baud, parity) as rig:
@@ -136,7 +136,7 @@ def _settings_on_rig(url: str, unit: int, baud: int, parity: str) -> "tuple[Sett
     return settings, str(rig.address)
 
 
-def _settings_in_database(db: Path, name: str | None) -> "tuple[Settings, str]":
+def _settings_in_database(db: Path, name: str | None) -> tuple[Settings, str]:
     from pilotrig.store.database import open_database
     from pilotrig.store.rigs import find_rig
 
@@ -164,7 +164,7 @@ def diff(file: File, url: Url, unit: Unit = 1, baud: Baud = 19200, parity: Parit
     print(f"The rig has the settings of {file}.")
 
 
-def _compare(rig: "Client", wanted: "Settings") -> bool:
+def _compare(rig: Client, wanted: Settings) -> bool:
     """Print the differences, if any. `wanted` takes on what only the console may change."""
     from pilotrig.link import wording
     from rigfw.settings import document

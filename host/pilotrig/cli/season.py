@@ -125,7 +125,7 @@ def check_days(days: float | None) -> None:
         raise BadInput(f"--days takes 0.001 to {MOST_DAYS}, not {days:g}")
 
 
-def inflow_from(path: Path | None, reading: ReadOptions) -> "Inflow | None":
+def inflow_from(path: Path | None, reading: ReadOptions) -> Inflow | None:
     from pilotrig.importing.inflow import read_inflow
 
     if path is None:
@@ -146,7 +146,7 @@ def _labelled(files: list[Path]) -> list[tuple[str, Path]]:
     return [(f"{file.stem} ({number})", file) for number, file in enumerate(files, 1)]
 
 
-def _run(simulation: "Simulation", days: float | None, label: str) -> "Figures":
+def _run(simulation: Simulation, days: float | None, label: str) -> Figures:
     for kind, remark in simulation.remarks(days):
         print(f"{kind}: {label}: {remark}", file=sys.stderr)
     with progress(label) as advance:

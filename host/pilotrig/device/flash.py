@@ -4,8 +4,6 @@ Wherever this is cut short, the board has all of the old firmware, or all of the
 its outputs off.
 """
 
-from __future__ import annotations
-
 import json
 import struct
 import time

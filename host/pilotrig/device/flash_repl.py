@@ -99,7 +99,7 @@ class Port:
         return self._name
 
 
-def enter_maintenance(port: Port, timeout_s: float) -> "Repl":
+def enter_maintenance(port: Port, timeout_s: float) -> Repl:
     deadline = time.monotonic() + timeout_s
     while not _knock(port.name, timeout_s / KNOCKS):
         if time.monotonic() > deadline:

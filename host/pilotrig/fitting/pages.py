@@ -15,7 +15,7 @@ BAND_OPACITY = "26"  # in hexadecimal, after a colour
 MOST_COD_MG_L = 15
 
 
-def fit_page(fit: "Fit") -> str:
+def fit_page(fit: Fit) -> str:
     return render_alone(
         "model.html",
         title=f"The model fitted to {fit.rig}",
@@ -27,7 +27,7 @@ def fit_page(fit: "Fit") -> str:
     )
 
 
-def _beside(each: "Comparison", days: range) -> Plot:
+def _beside(each: Comparison, days: range) -> Plot:
     series = each.measured
     plot = Plot(f"{words.parameter(series.parameter)}, {series.point}, by {series.by}", "mg/L")
     plot.add_steps("Model", dict(zip(days, each.modelled.tolist(), strict=True)), BLUE, "line")

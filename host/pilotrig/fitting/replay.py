@@ -129,7 +129,7 @@ class Replay:
             for duty, ran_s in self._ran_s(times):
                 if duty.tank == n:
                     mixed += tank.mixing(duty) * np.round(ran_s) / seconds
-            means = list(map(tank.settle, (1000 * seconds).tolist(), mixed.tolist()))
+            means = list(map(tank.settle, (1000 * seconds).tolist(), mixed.tolist(), strict=False))
             yield times, np.concatenate([[0], np.cumsum(means * seconds)])
 
     def _plan(self, times: Numbers) -> list[Day]:
@@ -150,6 +150,7 @@ class Replay:
             ran,
             contacts.tolist(),
             (times[1:] % HOUR_S == 0).tolist(),
+            strict=False,
         )
         plan: list[Day] = [[] for _ in self.days]
         for day, step in zip((times[:-1] // DAY_S).astype(int).tolist(), steps, strict=True):

@@ -82,7 +82,9 @@ def with_settings(described: RigFile, sections: Mapping[str, Mapping[str, object
     return replace(described, settings=changed(described.settings), schedule=schedule)
 
 
-def run_all(work: Callable[[Job], Result], jobs: Sequence[Job], on_done: OnDone) -> list[Result]:
+def run_all[Job, Result](
+    work: Callable[[Job], Result], jobs: Sequence[Job], on_done: OnDone
+) -> list[Result]:
     """On every core. The results are in the order of the jobs."""
     results = []
     with ProcessPoolExecutor(min(len(jobs), os.cpu_count() or 1, 32)) as pool:

@@ -9,19 +9,19 @@ if TYPE_CHECKING:  # it needs SciPy, which the frontier does not
     from pilotrig.fitting.fitting import Fit
 
 
-def fit_lead(fit: "Fit") -> str:
+def fit_lead(fit: Fit) -> str:
     kind = "simulated season" if fit.simulated else "season"
     return f"Fitted to the {kind} of {fit.rig}, from {' to '.join(fit.period)}."
 
 
-def constants_rows(fit: "Fit") -> Rows:
+def constants_rows(fit: Fit) -> Rows:
     return [["Constant", "Value", "95 % range"]] + [
         [name, f"{found.value:g}", f"{found.low:g} to {found.high:g}"]
         for name, found in fit.constants.items()
     ]
 
 
-def errors_rows(fit: "Fit") -> Rows:
+def errors_rows(fit: Fit) -> Rows:
     rows = [["Typical error, mg/L", "Days", "All weeks", "Weeks left out", "A plain mean on those"]]
     for each in fit.comparisons:
         series, errors = each.measured, (each.error, each.left_out_error, each.guess_error)

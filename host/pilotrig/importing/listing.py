@@ -66,7 +66,7 @@ def lines(found: list[dict[str, Any]]) -> Iterator[str]:
         rows.append((str(each["import"]), when, each["rig"], str(each["values"]), *period, file))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+        yield "  ".join(map(str.ljust, row, widths, strict=False)).rstrip()
 
 
 def withdrawal(done: dict[str, Any]) -> str:

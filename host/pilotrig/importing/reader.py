@@ -218,7 +218,9 @@ class Reader:
     ) -> Results:
         values: list[Value] = []
         try:
-            values.extend(map(read, [series] * len(run.rows), run.cells, run.marks, run.limits))
+            values.extend(
+                map(read, [series] * len(run.rows), run.cells, run.marks, run.limits, strict=False)
+            )
         except BadInput as error:
             place = block.samples[run.rows[len(values)]].place
             raise BadInput(f"{place}, {series.header!r}: {error}") from None

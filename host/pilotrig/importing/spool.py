@@ -61,7 +61,7 @@ class Spool(Sequence[T]):
         return self._last_read[1]
 
 
-def blocks(rows: Sequence[T]) -> Iterator[list[T]]:
+def blocks[T: tuple[Any, ...]](rows: Sequence[T]) -> Iterator[list[T]]:
     remaining = iter(rows)
     while block := list(islice(remaining, BLOCK_ROWS)):
         yield block

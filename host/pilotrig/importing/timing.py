@@ -194,7 +194,7 @@ class Times:
         timed = {day for day, alone in zip(self._days, self.day_only, strict=True) if not alone}
         starts = [int((midnight - EPOCH).total_seconds()) for midnight in midnights]
         zones = self._zones(timed, self._jumps(starts))
-        offsets = list(map(_offset_all_day, midnights, zones))
+        offsets = list(map(_offset_all_day, midnights, zones, strict=False))
         rows = zip(self._days, self._seconds, self.day_only, strict=True)
         # A day alone is at midnight UTC: reports count days in UTC, not from local midnight.
         times = (

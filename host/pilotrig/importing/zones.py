@@ -142,7 +142,7 @@ def _bound(flag: str, text: str, zone: tzinfo, past: int) -> int:
             moment = datetime.fromisoformat(text)
         # The second is added last, as there is no day after 9999-12-31.
         return int(moment.replace(microsecond=0, tzinfo=moment.tzinfo or zone).timestamp()) + past
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         raise BadInput(f"{flag}: {text!r} is no date; write it as 2024-10-01") from None
 
 

@@ -56,7 +56,7 @@ class Info:
     last_batch_s: int = 0
 
 
-def connect(url: str, unit: int = 1, baud: int = 19200, parity: str = "even") -> "Client":
+def connect(url: str, unit: int = 1, baud: int = 19200, parity: str = "even") -> Client:
     """A client for a `with` block. The port is opened by the first request."""
     return Client(Line(parse_address(url, unit, baud, parity)))
 
@@ -104,7 +104,7 @@ class Client:
     def status(self) -> dict[str, Any]:
         try:
             return dict(json.loads(self.document(registers.STATUS)))
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             raise Failure(f"{self.address} sent a status that makes no sense") from None
 
     def settings(self) -> Settings:

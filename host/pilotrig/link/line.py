@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 from pymodbus.client.mixin import ModbusClientMixin
 from pymodbus.exceptions import ModbusException
-from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu import ModbusPdu
 
 from pilotrig.errors import Failure, Message, Option
 from pilotrig.link.address import Address
@@ -36,8 +36,6 @@ UNMEASURED_NETWORK_S = 1.25  # the round trip that is assumed until one is measu
 RECONNECT_S = 0.3
 BUSY_PAUSES_S = (0.0, 0.02, 0.05, 0.1, 0.2, 0.5)
 
-_PDU = DecodePDU(is_server=False)
-
 
 class NoAnswer(Failure):
     """The rig cannot be reached, for now."""
@@ -54,7 +52,7 @@ class Refused(Failure):
         self.code = code
 
 
-class Line(ModbusClientMixin[ModbusPDU]):
+class Line(ModbusClientMixin[ModbusPdu]):
     """pymodbus's requests to one unit. Every request to a rig is safe to repeat.
 
     The lines to several units on one bus are given the same `port`.
@@ -82,9 +80,12 @@ class Line(ModbusClientMixin[ModbusPDU]):
             self._has_answered = False
         self.address, self._silent_since = address, None
 
-    def execute(self, no_response_expected: bool, request: ModbusPDU) -> ModbusPDU:
-        pdu = bytes([request.function_code]) + _PDU.encode(request)
-        return _PDU.decode(self.ask(pdu))
+    def execute(self, no_response_expected: bool, request: ModbusPdu) -> ModbusPdu:
+        frame = request.to_bytes()  # it begins with a unit, which the wire sets for itself
+        reply = type(request)(False, frame[0])
+        if fault := reply.from_bytes(frame[:1] + self.ask(frame[1:])):
+            raise NoAnswer(f"{self.address} sent a reply that cannot be read ({fault}); try again")
+        return reply
 
     def ask(self, pdu: bytes, tries: int | None = None) -> bytes:
         """The reply to a request. Raises Refused for an exception, and NoAnswer."""

@@ -27,7 +27,7 @@ def find(gateway: str) -> tuple[int, bytes]:
     try:
         port, key = _path(gateway).read_bytes().split()
         return int(port), key
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise not_running(gateway) from None
 
 

@@ -13,8 +13,7 @@ from functools import lru_cache
 from typing import Protocol, runtime_checkable
 
 import serial
-from pymodbus.framer import FramerRTU, FramerSocket
-from pymodbus.pdu import DecodePDU
+from pymodbus.framer.base import FramerRTU, FramerSocket
 
 from pilotrig.link import logger_keys, usb
 from pilotrig.link.address import Address
@@ -25,8 +24,8 @@ LONGEST_FRAME = 256
 SERIAL_READ_S = 0.02
 NO_PATH, TARGET_SILENT = GATEWAY_GOT_NO_REPLY = (0x0A, 0x0B)
 
-_RTU = FramerRTU(DecodePDU(is_server=False))
-_MBAP = FramerSocket(DecodePDU(is_server=False))
+_RTU = FramerRTU(is_request=False, get_mcb=None)
+_MBAP = FramerSocket(is_request=False, get_mcb=None)
 
 
 class PortBusy(OSError):
@@ -98,7 +97,7 @@ class _Rtu:
         self._unit = unit
 
     def exchange(self, pdu: bytes, wait_s: float) -> bytes:
-        request = _RTU.encode(pdu, self._unit, 0)
+        request = _RTU.intern_encode(bytes([self._unit]) + pdu, 0)
         self._send(request)
         heard = b""
         deadline = time.monotonic() + wait_s + len(request) * self._char_s
@@ -121,7 +120,7 @@ class _Rtu:
             start = bytes([self._unit, code])
             at = heard.find(start)
             while at >= 0:
-                reply = _RTU.decode(heard[at:])[3]
+                reply = _RTU.intern_decode(heard[at:])[3][1:]
                 if answers(pdu, reply):
                     return reply
                 at = heard.find(start, at + 1)
@@ -234,7 +233,7 @@ class ModbusTcp(_Socket):
         if pdu != self._unanswered:  # a second try keeps its id: a late first reply is as good
             self._id = _MBAP.next_transaction_id(self._id)
         self._unanswered = pdu
-        self._send(_MBAP.encode(pdu, self._unit, self._id))
+        self._send(_MBAP.intern_encode(bytes([self._unit]) + pdu, self._id))
         reply = self._reply(pdu, time.monotonic() + wait_s)
         self._unanswered = b""
         if reply[0] & 0x80 and reply[1] in GATEWAY_GOT_NO_REPLY:
@@ -253,8 +252,8 @@ class ModbusTcp(_Socket):
         silence = TimeoutError()
         while True:
             self._heard = self._from_next_frame(self._heard)
-            used, unit, id, reply = _MBAP.decode(self._heard)
-            self._heard = self._heard[used:]
+            used, unit, id, frame = _MBAP.intern_decode(self._heard)
+            self._heard, reply = self._heard[used:], frame[1:]
             if used and id == self._id:
                 if unit != self._unit:
                     silence = WrongUnit(f"the reply bears unit {unit}, not {self._unit}")

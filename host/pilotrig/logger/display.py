@@ -54,7 +54,7 @@ class Terminal:
             if not left:
                 self._remove_bar(self._bars, bar)
 
-    def _new_bar(self, address: Address) -> "TaskID | None":
+    def _new_bar(self, address: Address) -> TaskID | None:
         if not sys.stdout.isatty():
             return None
         from rich.markup import escape
@@ -65,7 +65,7 @@ class Terminal:
             self._bars.start()
             return self._bars.add_task(escape(str(address)))
 
-    def _remove_bar(self, bars: "Progress", bar: "TaskID") -> None:
+    def _remove_bar(self, bars: Progress, bar: TaskID) -> None:
         with self._lock:
             bars.remove_task(bar)
             if not bars.tasks:

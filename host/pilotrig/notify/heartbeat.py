@@ -31,7 +31,7 @@ class Heartbeat:
         self._called_at = float("-inf")
         self._outlets: list[_RigOutlet] = []
 
-    def outlet(self) -> "_RigOutlet":
+    def outlet(self) -> _RigOutlet:
         """One for each rig. The first makes the calls."""
         self._outlets.append(_RigOutlet(self, calls=not self._outlets))
         return self._outlets[-1]

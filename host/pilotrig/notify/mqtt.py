@@ -39,7 +39,7 @@ class Publisher:
             self._host, self._port = parts.hostname or "", parts.port or PORTS[parts.scheme]
             if not self._host or parts.scheme not in PORTS or re.search("[+#?]", parts.path):
                 raise ValueError
-        except (ValueError, KeyError):
+        except ValueError, KeyError:
             form = "mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX]"
             raise BadInput(Option("mqtt"), f" takes {form}") from None
         self.name = f"the MQTT broker {self._host}:{self._port}"

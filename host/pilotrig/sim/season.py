@@ -100,7 +100,7 @@ class Source:
         if self.series and (self._changes or self._stated.keys() & {"flow_m3_d", "no3_n"}):
             self.label += ", changed by [plant]"
 
-    def same_as(self, other: "Source") -> bool:
+    def same_as(self, other: Source) -> bool:
         return vars(self) == vars(other)
 
     def at(self, time_ms: int) -> tuple[Water, int]:

@@ -208,7 +208,7 @@ def _changes(entries: Any, found: Faults) -> list[tuple[Change, dict[str, float]
     return sorted(changes, key=lambda change: change[0].day)
 
 
-def _by_name(
+def _by_name[Part](
     part: type[Part], kind: str, table: Any, rigfile: RigFile, found: Faults
 ) -> dict[str, Part]:
     if not isinstance(table, dict):
@@ -226,7 +226,7 @@ def _by_name(
     }
 
 
-def _part(part: type[Part], where: str, table: Any, found: Faults) -> Part:
+def _part[Part](part: type[Part], where: str, table: Any, found: Faults) -> Part:
     return part(**_checked(part, where, table, found))
 
 

@@ -146,7 +146,7 @@ class _Writer:
 def decode(raw: bytes) -> Record:
     try:
         return Record(raw)
-    except (IndexError, UnicodeError):  # sound, but senseless: it must not block those after it
+    except IndexError, UnicodeError:  # sound, but senseless: it must not block those after it
         body = Unpacker(raw)
         _, code, seq, boot, time = (body.count() for _ in range(5))
         record = Record(frame(seq, (boot, time, bool(code & 1)), pack_fields("note", ())))

@@ -1,7 +1,5 @@
 """The probes, transmitters and I/O modules of a virtual rig, as its firmware meets them."""
 
-from __future__ import annotations
-
 import math
 import struct
 from dataclasses import dataclass, field

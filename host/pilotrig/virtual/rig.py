@@ -162,7 +162,7 @@ class VirtualRig(VirtualBoard):
             kept = json.loads(path.read_text(encoding="utf-8"))
             self.plant.restore(kept["plant"])
             self.clock_at_zero = max(kept["clock"] or 0, int(time.time()))
-        except (ValueError, LookupError, TypeError):
+        except ValueError, LookupError, TypeError:
             raise BadInput(
                 f"{path} is damaged, or belongs to another kind of rig. Delete that file to start "
                 "the plant afresh (the rig's flash stays), or use another ",

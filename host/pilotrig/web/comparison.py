@@ -38,7 +38,9 @@ def comparison_page(seasons: Mapping[str, Mapping[str, Any]], inflow: str) -> st
         values = {label: season.get(key) for label, season in seasons.items()}
         if any(value is not None for value in values.values()):
             ends = [season.get("ranges", {}).get(key) for season in seasons.values()]
-            rows.append((name, unit.format(currency), list(map(_cell, values.values(), ends))))
+            rows.append(
+                (name, unit.format(currency), list(map(_cell, values.values(), ends, strict=False)))
+            )
             if plotted:
                 plots.append(bar_plot(name, unit.format(currency), values, ends))
     return render_alone("comparison.html", labels=seasons, rows=rows, plots=plots, inflow=inflow)

@@ -33,7 +33,7 @@ class Report:
     assumptions: list[str]
     missing: list[str]
     name: str | None = None  # of the season, if it is the report of one
-    parts: Sequence["Report"] = ()  # its seasons, if it has several
+    parts: Sequence[Report] = ()  # its seasons, if it has several
 
     @property
     def unknown_nitrite(self) -> str:

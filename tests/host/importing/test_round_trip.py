@@ -221,7 +221,7 @@ class Sheet:
         if self._pick([False, True, True]):  # as instruments write: names of one word
             rows = [[_joined(cell) for cell in row] if len(row) > 2 else row for row in rows]
         widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
-        return "".join(gap.join(map(pad, row, widths)) + "\n" for row in rows)
+        return "".join(gap.join(map(pad, row, widths, strict=False)) + "\n" for row in rows)
 
 
 def _joined(cell):

@@ -1,13 +1,13 @@
 """Each check of the plant, and the check of liveness, catches a firmware that is wrong."""
 
 import pytest
+from rigfw.control.estimate import LevelEstimate
+from rigfw.control.pumpwatch import PumpWatch
 
 from rigfw.control.dosing.deferred import Deferred
 from rigfw.control.dosing.dosecheck import DoseCheck
 from rigfw.control.dosing.doser import Doser
-from rigfw.control.estimate import LevelEstimate
 from rigfw.control.outputs import ON
-from rigfw.control.pumpwatch import PumpWatch
 from tests.scenarios.safety.mishaps import Mishaps
 from tests.support.simulated_rig import DAY, HOUR
 

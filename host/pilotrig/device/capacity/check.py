@@ -1,7 +1,5 @@
 """Whether a rig's settings fit a board, asked before anything on the board is changed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING

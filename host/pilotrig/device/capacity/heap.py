@@ -1,7 +1,5 @@
 """How much heap a rig needs, by the table in `needs`."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Mapping

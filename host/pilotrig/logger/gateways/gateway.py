@@ -40,7 +40,7 @@ class Gateway:
         if self._call:
             self._call.end()
 
-    def _open(self, address: Address) -> "_Call":
+    def _open(self, address: Address) -> _Call:
         with self._called:
             if not self._called.wait_for(lambda: self.connected, self._patience_s):
                 cure = "its power and its signal" if self._call else "its server and its secret"

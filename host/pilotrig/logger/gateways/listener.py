@@ -100,7 +100,7 @@ class Listener:
     def _hear(self, connection: socket.socket, caller: _Caller) -> None:
         try:
             data = connection.recv(MOST_BYTES - len(caller.heard))  # it also shakes hands for TLS
-        except (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError):
+        except BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError:
             return
         except ssl.SSLError:
             self._turn_away(connection, "failed at TLS")
