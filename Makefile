@@ -59,7 +59,8 @@ emulate: .venv/installed-dev $(EMULATOR)  ## UF2=image: flash and run the firmwa
 flash: install  ## FILE=rig.toml PORT=/dev/ttyACM0
 	$(BIN)/pilotrig flash '$(FILE)' $(if $(PORT),--port '$(PORT)')
 
-docs: .venv/installed-dev  ## rewrite the pages and drawings that come from the code's tables
+docs: .venv/installed-dev  ## rewrite the pages, drawings and overlays that come from the code
+	$(BIN)/python -m pilotrig.device.overlay_table
 	$(BIN)/python docs/generate.py
 	$(BIN)/python hardware/generate.py
 

@@ -122,7 +122,7 @@ def recipes() -> str:
 
 
 def what_fits() -> str:
-    boards = {name: capacity.Board(*facts) for name, facts in needs.BOARDS.items()}
+    boards = {name: capacity.BoardFacts(*facts) for name, facts in needs.BOARDS.items()}
     rows = [
         ("Heap", *(f"{board.heap_kb} KB" for board in boards.values())),
         ("File system", *(f"{board.files_kb} KB" for board in boards.values())),
@@ -134,7 +134,7 @@ def what_fits() -> str:
     return table(("Board, MicroPython", *heads), rows)
 
 
-def verdict(board: capacity.Board, values: dict) -> str:
+def verdict(board: capacity.BoardFacts, values: dict) -> str:
     if board.heap_kb < heap.least_kb(board.chip, values):
         return "no"
     return "tight" if board.heap_kb < heap.ample_kb(board.chip, values) else "yes"

@@ -2,7 +2,7 @@
 
 import sys
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # MicroPython has no `typing`. Names needed only for annotations are imported under this flag.
 TYPE_CHECKING = False

@@ -2,7 +2,6 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME, MINUTE
-from rigfw.base.jobs import MORE, finish
 from rigfw.base.text import decimal, did_you_mean
 from rigfw.control.outputs import MANUAL, MODES
 
@@ -128,19 +127,6 @@ class Orders:
         if entered:
             entered()
         self._record_command(source, "nitrate", decimal(water["nitrate_mg_l"], 2) + " mg N/L")
-
-    def enter_nitrate(self, text: str, source: str) -> None:
-        """In one go, for a program on a computer."""
-        finish(self.entering_nitrate(text, source))
-
-    def apply(self, settings: "Settings", source: str) -> None:
-        """Store and take up checked settings in one go, for a program on a computer."""
-
-        def proposal(old: "Settings") -> "Job[Settings]":
-            yield MORE
-            return settings
-
-        finish(self._configuration.change(proposal, source))
 
     def set_mode(self, mode: str, source: str, after_manual: str = "auto") -> None:
         """`after_manual` is the mode that follows when manual mode times out."""

@@ -135,10 +135,6 @@ class Rig:
         """One turn of the scan."""
         return self._scan.turn()
 
-    def control(self) -> None:
-        """Only its first half, for a program on a computer."""
-        self._scan.control()
-
     def _build_from_flash(self) -> None:
         hardware, flash = self.hardware, self.hardware.flash
         self._stored_state = StoredState(flash)
@@ -261,11 +257,6 @@ class Rig:
 
         return apply
 
-    def configure(self, settings: "Settings") -> None:
-        """Put checked settings into effect in one go, without storing them."""
-        self._configuration.settings = settings
-        self._loader.finish(self._prepare(settings))()
-
     def _poll_bus(self) -> int:
         self.bus.poll()
         return IDLE
@@ -353,15 +344,3 @@ class Rig:
     @property
     def safe_mode(self) -> bool:
         return self._starts.safe_mode
-
-    @property
-    def failed_starts(self) -> int:
-        return self._starts.failures
-
-    @property
-    def longest_scan_ms(self) -> int:
-        return self._scan_time.longest_ms
-
-    @property
-    def virtual(self) -> bool:
-        return self.view.virtual

@@ -1,7 +1,9 @@
 """A rig that release 0.1 has flashed and run gets this version, by the real commands of both."""
 
 import io
+import re
 import subprocess
+import sys
 import tarfile
 
 import pytest
@@ -21,17 +23,20 @@ KEPT = ("batches", "treated_l", "carbon_ml", "carbon_drum_ml", "journal_id", "fi
 
 @pytest.fixture
 def release(tmp_path):
-    command = [need_tool("git"), "archive", RELEASE, "firmware", "host"]
+    command = [need_tool("git"), "archive", RELEASE, "firmware", "host", "constraints.txt"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True)
     if done.returncode:
         pytest.skip(f"this checkout lacks commit {RELEASE}, which is release 0.1")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(tmp_path / "release", filter="data")
+    # Its tool needs the pymodbus that it was written for.
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "-c", "constraints.txt"]
+    subprocess.run([*pip, "--target", "host", "pymodbus"], cwd=tmp_path / "release", check=True)
     return tmp_path / "release"
 
 
 def test_an_upgrade_keeps_the_journal_the_settings_and_the_totals(uf2, release, tmp_path):
-    text = quick_recipe()
+    text = re.sub(r"(?m)^floats =.*\n", "", quick_recipe())  # 0.1 has no such setting
     with Rig(uf2, text) as rig:
         rig.drive(SUMP_LOW, ACTIVE)
         status, output = cable.flash(rig, tmp_path, text, source=release)

@@ -9,7 +9,8 @@ from pilotrig.virtual.board import Reset, VirtualBoard
 from pilotrig.virtual.flash import MemoryFlash
 from rigfw.base.byteops_python import crc16
 from rigfw.control.block import PHASES
-from rigfw.journal.records import Record, measure
+from rigfw.journal.decoding import Record
+from rigfw.journal.records import measure
 from rigfw.rig import Rig
 from rigfw.settings.check import validate
 from rigfw.settings.stored import StoredSettings

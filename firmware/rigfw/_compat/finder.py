@@ -102,6 +102,7 @@ class _OldMember:
         return _resolve(self._target).__get__(instance, owner)
 
     def __set__(self, instance: "Any", value: "Any") -> None:
-        if not self._new_name:
-            raise AttributeError(self._target + " cannot be set")
-        setattr(instance, self._new_name, value)
+        if self._new_name:
+            setattr(instance, self._new_name, value)
+        else:
+            _resolve(self._target).__set__(instance, value)

@@ -53,7 +53,7 @@ class Loader:
     """Gives a job the module that it runs in. This one keeps every module for good; a chip with
     less memory is handed `loader.overlays.Overlays` in its place."""
 
-    cramped = False  # beside the running blocks there is no room to check pushed settings
+    low_memory = False  # beside the running blocks there is no room to check pushed settings
 
     def load(self, name: str) -> "Job[Any]":
         """Returns the module. Call `release` afterwards, even if this was cut short."""

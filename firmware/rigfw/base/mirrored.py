@@ -46,9 +46,6 @@ class MirroredFile:
         self._generation, body = max(good) if good else (0, None)
         return body
 
-    def save(self, body: bytes) -> None:
-        self.save_in_place(memoryview(bytearray(HEAD_BYTES) + body))
-
     def save_in_place(self, copy: memoryview) -> None:
         """Write over the older copy. `copy` is HEAD_BYTES to be filled in here, and the body."""
         if self._generation < 0:

@@ -98,7 +98,8 @@ def _batch(dialog: Dialog, ms: int) -> "Lines":
 def _analog_input(dialog: Dialog, name: str) -> "Lines":
     from rigfw.field import current
 
-    values = dialog.view.controller.readings[name].values
+    reading = dialog.view.controller.readings[name]
+    values, unit = reading.values, reading.unit
     level = values["measures"] == "level"
     dialog.enter_manual("sensor")  # control must not act on a probe that stands in a bucket
     yield "The rig is in manual mode. Bring %s to two known values, far apart." % name
@@ -107,9 +108,9 @@ def _analog_input(dialog: Dialog, name: str) -> "Lines":
     points: list[int] = []
     area_cm2 = 0
     for which in ("first", "second"):
-        prompt = "When it is steady, type the %s value (%s)" % (which, values["unit"] or name)
+        prompt = "When it is steady, type the %s value (%s)" % (which, unit or name)
         prompt += ", or s to keep the span:" if points else ":"
-        true, is_depth = yield from dialog.ask(prompt, _reader(values["unit"], level, bool(points)))
+        true, is_depth = yield from dialog.ask(prompt, _reader(unit, level, bool(points)))
         if true is None:
             break
         total_ua = 0

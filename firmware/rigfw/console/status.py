@@ -6,7 +6,7 @@ from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.dates import now_text, stamp
 from rigfw.console.shell import mode_of
-from rigfw.control.alarm_table import ALARMS
+from rigfw.control.alarm_table import ALARMS, why_not_treating, words_of
 from rigfw.control.block import PHASES
 from rigfw.control.supervision.supervisor import TREATING
 
@@ -62,7 +62,8 @@ def _treatment(supervisor: "Supervisor", clock: "Clock") -> str:
     text, batch_s = "treating", supervisor.last_batch_s()
     if supervisor.verdict != TREATING:
         since = _when(clock.uptime_s - supervisor.verdict_s, clock)
-        text = "not treating since %s, because %s" % (since, supervisor.why_not()[1])
+        because = why_not_treating(supervisor.verdict, supervisor.io.alarms.halting)[1]
+        text = "not treating since %s, because %s" % (since, because)
     return text if batch_s is None else text + "; the last batch left %s ago" % duration(batch_s)
 
 
@@ -189,7 +190,7 @@ def sensor_text(term: "Terminal", reading: "Reading") -> str:
     from rigfw.control.readings import QUALITIES
 
     if reading.good:
-        value = ("%s %s" % (decimal(reading.value, 3), reading.values["unit"])).strip()
+        value = ("%s %s" % (decimal(reading.value, 3), reading.unit)).strip()
         text = "%s, %s ago" % (value, duration(reading.age_ms // 1000))
     else:
         text = "BAD, " + QUALITIES[reading.quality]
@@ -214,7 +215,7 @@ def values_text(channels: "list[Channel]") -> str:
 def alarm_text(alarm: "Alarm") -> str:
     state = ALARMS[alarm.name][1].upper() if alarm.active else "cleared"
     mark = "" if alarm.acknowledged else "*"
-    return "%-10s\t%s: %s" % (state + mark, alarm.name, alarm.describe())
+    return "%-10s\t%s: %s" % (state + mark, alarm.name, words_of(alarm))
 
 
 def _since(alarm: "Alarm", clock: "Clock") -> str:

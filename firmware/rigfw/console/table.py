@@ -25,7 +25,7 @@ COMMANDS = (
     ("calibrate", "[WHAT] [SECONDS]", "calibration", "A dosing pump, the batch or an analog input"),
     ("selftest", "[NAME]", "selftest", "A guided test of each switch and output, or of one"),
     ("season", "[end|start] [TITLE]", "seasons", "Park the rig for the summer, or start anew"),
-    ("relearn", "", "operate", "Learn the usual fill and empty times anew"),
+    ("relearn", "", "operate", "Time the fill and the emptying anew"),
     ("version", "", "system", "The firmware, the board and its memory"),
     ("restart", "", "system", "Restart the controller; the batch goes on"),
     ("maintenance", "", "system", "Restart into the REPL, with all outputs off"),

@@ -4,6 +4,11 @@ A code is in stored records and is a bit in the input registers: never change or
 A fault opens the `healthy` contact; a warning does not. `{}` stands for the channel concerned.
 """
 
+from rigfw import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
 FAULT = "fault"
 WARNING = "warning"
 FIRST_PROCESS_CODE = 8  # those below concern the controller itself, whatever the settings
@@ -76,8 +81,8 @@ ALARMS = {
     "own_fault": (40, FAULT, "{}"),
     "starved": (41, FAULT, "The influent pump gets too little water, so it is rested. "
                 "Check that the sump float can drop, and the pump."),
-    "wrong_batch": (42, FAULT, "Both strokes say that a batch is not batch_l. Check the floats, "
-                    "then calibrate batch. If both pumps were changed, relearn."),
+    "wrong_batch": (42, FAULT, "The fill and emptying times say that a batch is not batch_l. "
+                    "Check the floats, then calibrate batch. If both pumps changed, relearn."),
     "slow_pumps": (43, FAULT, "The pumps are too slow. Clean them, and look for a leak. "
                    "If the change is meant, relearn."),
     "sump_float": (44, FAULT, "The sump float reads low, but there is water. "
@@ -98,18 +103,18 @@ ALARMS = {
 
 # The figure seen and the figure expected. They end the first sentence.
 FIGURES = {
-    "drift": "%d s, for %d s",
+    "drift": "%d s, expected %d s",
     "standstill": "none for %d min, where %d min is the longest hold",
-    "starved": "%d L/h, for %d L/h",
-    "wrong_batch": "about %d L, for %d L",
-    "slow_pumps": "a batch takes %d s, for %d s",
+    "starved": "%d L/h, expected %d L/h",
+    "wrong_batch": "about %d L, expected %d L",
+    "slow_pumps": "a batch takes %d s, expected %d s",
     "sump_float": "tests found up to %d L, and a low sump holds under %d L",
     "dry_spell": "%d days, with a limit of %d",
-    "unmixed": "%d min, for at least %d min",
-    "wrong_dose": "%d mL, for %d mL",
-    "low_removal": "%d %%, for at least %d %%",
-    "no_heat": "by %d tenths of a degree, for at least %d",
-    "no_flow": "%d L/h, for %d L/h",
+    "unmixed": "%d min, expected at least %d min",
+    "wrong_dose": "%d mL, expected %d mL",
+    "low_removal": "%d %%, expected at least %d %%",
+    "no_heat": "by %d tenths of a degree, expected at least %d",
+    "no_flow": "%d L/h, expected %d L/h",
 }
 
 # Faults under which the water is still moved, mixed and dosed.
@@ -127,3 +132,24 @@ VERDICTS = {
     6: ("fault", "of the fault "),
 }
 # fmt: on
+
+
+def describe(name: str, subject: str, seen: int | None = None, expected: int | None = None) -> str:
+    """What an alarm means, its figures if it has any, and what to check."""
+    text = ALARMS[name][2]
+    if seen is not None and name in FIGURES:
+        fact, _, cure = text.partition(". ")
+        text = "%s: %s. %s" % (fact, FIGURES[name] % (seen, expected), cure)
+    return text.replace("{}", subject)
+
+
+def words_of(alarm: "Any") -> str:
+    return describe(alarm.name, alarm.subject, alarm.seen, alarm.expected)
+
+
+def why_not_treating(verdict: int, halting: "Any") -> tuple[str, str]:
+    """The verdict's name, and the words that follow "because". `halting` is an alarm, or None."""
+    name, words = VERDICTS[verdict]
+    if name == "fault" and halting:
+        words += (halting.name + " " + halting.subject).strip()
+    return name, words

@@ -16,6 +16,7 @@ class Alarm:
     changes = 0  # rises and falls that the journal has not taken yet
     wanted = True
     shelved = False  # it stays inactive, whatever its cause does
+    sibling: "Alarm | None" = None  # of the same name. A dict for each name would take more heap
     since_s: int | None = 0  # the uptime at which it rose; None until the rig has dated it
 
     def __init__(self, changed: "Callable[[], None]", name: str, subject: str) -> None:
@@ -41,9 +42,6 @@ class Alarm:
     def note(self, seen: int, expected: int) -> None:
         self.seen, self.expected = seen, expected
 
-    def describe(self) -> str:
-        return describe(self.name, self.subject, self.seen, self.expected)
-
     def shelve(self, shelved: bool) -> None:
         if shelved != self.shelved:
             self.shelved = shelved
@@ -53,7 +51,7 @@ class Alarm:
 class Alarms:
     def __init__(self) -> None:
         self.all: list[Alarm] = []
-        self._by_name: dict[str, dict[str, Alarm]] = {}  # and by subject
+        self._by_name: dict[str, Alarm] = {}  # the newest; it leads to those of other subjects
         self._recount = self.recount  # bound once, for all alarms
         self.active = 0
         self.faults = 0  # of the active ones
@@ -65,12 +63,13 @@ class Alarms:
 
     def get(self, name: str, subject: str = "") -> Alarm:
         """Making one loads the table of alarms: do that at the start, or in `configure`."""
-        family = self._by_name.get(name)
-        if family is None:
-            family = self._by_name[name] = {}
-        alarm = family.get(subject)
+        alarm = newest = self._by_name.get(name)
+        while alarm and alarm.subject != subject:
+            alarm = alarm.sibling
         if alarm is None:
-            alarm = family[subject] = Alarm(self._recount, name, subject)
+            alarm = self._by_name[name] = Alarm(self._recount, name, subject)
+            if newest:
+                alarm.sibling = newest
             self.all.append(alarm)
         alarm.wanted = True
         return alarm
@@ -98,14 +97,3 @@ class Alarms:
                 self.halting = self.halting or (alarm if alarm.halts else None)
                 self.ringing = self.ringing or not alarm.acknowledged
                 words[alarm.code >> 4] |= 1 << (alarm.code & 15)
-
-
-def describe(name: str, subject: str, seen: int | None = None, expected: int | None = None) -> str:
-    """What an alarm means, its figures if it has any, and what to check."""
-    from rigfw.control.alarm_table import ALARMS, FIGURES
-
-    text = ALARMS[name][2]
-    if seen is not None and name in FIGURES:
-        fact, _, cure = text.partition(". ")
-        text = "%s: %s. %s" % (fact, FIGURES[name] % (seen, expected), cure)
-    return text.replace("{}", subject)

@@ -13,7 +13,7 @@ from rigfw.control.liveness import ModeWatch, StartDelay
 from rigfw.control.outputs import AUTO, MODES, ON
 from rigfw.control.season import Season
 from rigfw.control.supervision.supervisor import Supervisor, checks_for
-from rigfw.settings.sections import in_order, own_name
+from rigfw.settings.sections import in_order, own_name, section_or_defaults
 
 if TYPE_CHECKING:
     from typing import Any
@@ -165,8 +165,8 @@ class Controller:
                 yield needing("control." + BLOCKS[section.partition(".")[0]].rpartition(".")[0])
                 _class_of(section)
         for module, _, _ in checks_for(settings):
-            yield needing(module)
-            imported(module)
+            yield needing("control.supervision." + module)
+            imported("control.supervision." + module)
 
     def configure(self, settings: "Settings", lamp: "Section | None" = None) -> None:
         """Take checked settings. Whatever keeps its name keeps its state and its work in hand.
@@ -174,6 +174,9 @@ class Controller:
         `lamp` is the section of the `alarm` output, for a rig that is to run nothing else.
         """
         self.settings = settings
+        # Here, since the defaults load a module, and a block's `configure` is deep in the C stack.
+        doses = "carbon" in settings or "phosphorus" in settings
+        self.water = section_or_defaults(settings, "water") if doses else {}
         for alarm in self.alarms.all:
             alarm.wanted = alarm.code < FIRST_PROCESS_CODE
         wired = {"output.alarm": lamp} if lamp else settings
@@ -288,18 +291,6 @@ class Controller:
     @save_wanted.setter
     def save_wanted(self, wanted: bool) -> None:
         self.flags.save_wanted = wanted
-
-    @property
-    def again(self) -> bool:
-        return self.flags.again
-
-    @again.setter
-    def again(self, wanted: bool) -> None:
-        self.flags.again = wanted
-
-    @property
-    def saves(self) -> int:
-        return self.flags.saves
 
 
 def _class_of(section: str) -> "type[Block]":

@@ -28,7 +28,9 @@ class Reading:
     def configure(self, values: "Section") -> None:
         from rigfw.settings.sensing import completed
 
-        self.values = values = completed(values)
+        self.values, whole = values, completed(values)
+        self.unit: str = whole["unit"]
+        self._min, self._max = whole["min"], whole["max"]
         self._max_age_ms: int = 1000 * (values["max_age_s"] or 3 * values["every_s"] + 5)
         self._stuck_ms = HOUR * values["stuck_h"]
         self.alarm = self._alarms.get("sensor_bad", self.name)
@@ -42,7 +44,7 @@ class Reading:
         if value != self.value:
             self._unchanged_ms = 0
         self.value = max(-LONG - 1, min(value, LONG + 1))
-        if not self.values["min"] <= value <= self.values["max"]:
+        if not self._min <= value <= self._max:
             self._judge(OUT_OF_RANGE)
         else:
             self._judge(STUCK if 0 < self._stuck_ms <= self._unchanged_ms else GOOD)
@@ -62,7 +64,7 @@ class Reading:
         def read() -> int | None:
             return (self.value + step // 2) // step if self.good else None
 
-        return Channel(self.name, self.values["unit"], read, decimals)
+        return Channel(self.name, self.unit, read, decimals)
 
     def _judge(self, quality: int) -> None:
         self.quality = quality

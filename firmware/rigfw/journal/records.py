@@ -82,33 +82,5 @@ def number_of(record: bytes) -> int:
         return 0
 
 
-class Record:
-    """A valid record, decoded. A sample has `values`; any other kind has `fields`."""
-
-    def __init__(self, data: bytes) -> None:
-        body = Unpacker(data[:-2])
-        body.count()
-        code, dated = divmod(body.count(), 2)
-        self.dated = bool(dated)
-        self.seq, self.boot, self.time = body.count(), body.count(), body.count()
-        self.kind, names = "kind_%d" % code, ""
-        for kind, entry in RECORDS.items():
-            if entry[0] == code:
-                self.kind, names = kind, entry[1]
-        self.fields: dict[str, Any] = {}
-        for name in names.split():
-            if body.more():
-                self.fields[name.rstrip("$")] = body.text() if name[-1] == "$" else body.number()
-        self.values = []
-        while self.kind == "sample" and body.more():
-            self.values.append(body.number())
-
-
 def layout_text(channels: "list[Channel]") -> str:
     return "\n".join("%s;%s;%d;%s" % (c.name, c.kind, c.decimals, c.unit) for c in channels)
-
-
-def parse_layout(text: str) -> list[tuple[str, str, int, str]]:
-    """(name, kind, decimals, unit) for each channel."""
-    rows = [line.split(";", 3) for line in text.split("\n")]
-    return [(name, kind, int(decimals), unit) for name, kind, decimals, unit in rows]

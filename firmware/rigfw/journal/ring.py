@@ -7,9 +7,10 @@ power cut takes, nobody has seen it.
 import os
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.jobs import MORE, finish
+from rigfw.base.jobs import MORE
+from rigfw.base.packing import Unpacker
 from rigfw.journal import segments
-from rigfw.journal.records import FORMAT, RECORDS, Record, frame, pack_fields
+from rigfw.journal.records import FORMAT, RECORDS, frame, pack_fields
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -141,20 +142,21 @@ class Journal:
                 damaged = damaged or not seq
                 last, size = max(last, seq), at + len(record)
                 if seq and record[1 if record[0] < 128 else 2] >> 1 == LAYOUT:
-                    self._layout = pack_fields("layout", [Record(record).fields["channels"]])
+                    body = Unpacker(record)
+                    for _ in range(5):  # the length, kind, number, boot and time
+                        body.count()
+                    self._layout = pack_fields("layout", [body.text()])
             if last:
                 return last, segments.MAX_BYTES if damaged else size
             self._flash.remove(segments.file_name(first))  # the power failed as it was created
             self._segments.pop()
         return 0, segments.MAX_BYTES
 
-    def read(self, seq: int, wanted: int) -> bytes | None:
-        """Whole records from the first one numbered `seq` or more: at least `wanted` bytes of
-        them, or all there are. None means that it is still seeking: ask again."""
-        return finish(self.reading(seq, wanted))
-
     def reading(self, seq: int, wanted: int) -> "Job[bytes | None]":
-        """The same as a job, a record in a slice. The ring may move on between two slices."""
+        """Whole records from the first one numbered `seq` or more: at least `wanted` bytes of
+        them, or all there are. None means that it is still seeking: ask again.
+
+        It takes a record in a slice, and the ring may move on between two slices."""
         out = b""
         steps = 0
         start = max([0] + [first for first in self._segments if first <= seq])

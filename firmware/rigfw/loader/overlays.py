@@ -2,7 +2,7 @@
 
 Here a job's modules are loaded as it begins, one in a slice, and dropped after it has ended.
 The code that builds the rig is dropped once it has started. main.py hands this to the rig as its
-loader. Other code meets it only through the hooks in `base.jobs`, and by asking if it is `cramped`.
+loader. Other code meets it only through the hooks in `base.jobs`, and by reading `low_memory`.
 """
 
 import gc
@@ -12,6 +12,7 @@ from rigfw import TYPE_CHECKING
 from rigfw.base import jobs
 from rigfw.base.clock import IDLE, TICKS_MASK
 from rigfw.base.jobs import WAIT, Loader, imported, needing
+from rigfw.loader.table import OVERLAYS
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -19,30 +20,6 @@ if TYPE_CHECKING:
 
     from rigfw.base.types import Job, T
 
-_STATUS = "control.alarm_table console.dates console.status "
-_TUNE = "settings.table console.tune "
-
-# What a job asks for -> all that it uses, in the order of loading. The shell is there already
-# for a command. A test compares this with the imports.
-OVERLAYS = {
-    "console.shell": "console.editor console.terminal console.shell",
-    "console.operate": "console.amounts console.operate",
-    "console.calibration": _TUNE + "console.amounts console.dialog console.calibration",
-    "console.selftest": _STATUS + "console.amounts console.dialog console.selftest",
-    "console.dates": "console.dates",
-    "console.dialog": "console.amounts console.dialog",
-    "console.history": "control.alarm_table console.dates console.history",
-    "console.lab": "console.amounts console.lab",
-    "console.status": _STATUS,
-    "console.seasons": "console.dates console.seasons",
-    "console.system": "console.table console.system",
-    "console.tune": _TUNE,
-    "console.watching": _STATUS + "console.watching",
-    "modbus.status": "control.alarm_table modbus.status",
-    "modbus.window": "modbus.registers modbus.window",
-    "modbus.writes": "modbus.tuning modbus.registers modbus.writes",
-    "settings.document": "modbus.tuning settings.table settings.check settings.document",
-}
 # What may be dropped, by its full name: making a string costs a search through all names. Tables
 # are imported where they are read, and nothing holds on to them. So is each kind of section.
 TABLES = (
@@ -52,8 +29,8 @@ TABLES = (
     "rigfw.settings.sensing",
 )  # fmt: skip
 OF_JOBS = (
-    "rigfw.control.alarm_table", "rigfw.modbus.status", "rigfw.modbus.tuning",
-    "rigfw.modbus.window", "rigfw.modbus.writes", "rigfw.settings.check",
+    "rigfw.control.alarm_table", "rigfw.journal.decoding", "rigfw.modbus.status",
+    "rigfw.modbus.tuning", "rigfw.modbus.window", "rigfw.modbus.writes", "rigfw.settings.check",
     "rigfw.settings.document", "rigfw.settings.table",
 )  # fmt: skip
 
@@ -65,7 +42,7 @@ BRIEF = ("console.history", "console.status", "modbus.status")
 ROOM_BYTES = 50_000  # with less before a load, all that is unused goes first
 PUSH_BYTES = 48_000  # with less after the start, a whole settings document cannot be checked
 SCARCE_BYTES = 34_000  # with less, holes matter more than time
-GARBAGE_BYTES = 8192  # collected any later, it leaves a full heap in crumbs
+GARBAGE_BYTES = 8192  # collected any later, it fragments the heap
 LINGER_MS = 20_000  # a logger's next request, or the next command, then finds its module there
 
 
@@ -121,7 +98,7 @@ class Overlays(Loader):
         imported("loader.start_only").drop()
         self._drop_unused()
         gc.collect()
-        self.cramped = gc.mem_free() < PUSH_BYTES
+        self.low_memory = gc.mem_free() < PUSH_BYTES
 
     def _make_room(self) -> None:
         if gc.mem_free() >= ROOM_BYTES:

@@ -8,7 +8,8 @@ from rigfw.base.jobs import imported
 OTHERS = (
     "control.dosing.deferred control.dosing.dosecheck control.dosing.trim "
     "control.feedback control.cycle.gauge control.cycle.sump_test control.cycle.upgrade "
-    "control.supervision.probes control.supervision.strokes "
+    "control.supervision.checks control.supervision.heating control.supervision.meter "
+    "control.supervision.removal control.supervision.strokes "
     "field.bus field.current field.modules field.probe field.pulses field.thermometer "
     "field.y504 hardware.claims hardware.led hardware.rtc hardware.signals modbus.status "
     "modbus.window modbus.writes settings.document"

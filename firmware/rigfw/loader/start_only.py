@@ -12,9 +12,14 @@ rig Scan __init__
 orders View __init__
 orders Orders __init__
 base.mirrored MirroredFile __init__ load
+base.clock Clock __init__
+base.clock Stopwatch __init__
 base.services Services __init__
+base.services TaskList __init__
 console.port ConsolePort __init__
+control.alarms Alarms __init__
 control.controller Controller __init__
+control.flags Flags __init__
 control.io Io __init__
 field.service Field __init__
 hardware.board Board __init__ reset_cause

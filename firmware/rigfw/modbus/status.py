@@ -5,7 +5,7 @@ import json
 from rigfw import TYPE_CHECKING, __version__
 from rigfw.base.jobs import MORE
 from rigfw.base.text import decimal
-from rigfw.control.alarm_table import ALARMS
+from rigfw.control.alarm_table import ALARMS, why_not_treating, words_of
 from rigfw.control.block import PHASES
 from rigfw.control.outputs import MODES
 from rigfw.control.supervision.supervisor import TREATING
@@ -24,7 +24,7 @@ def status(rig: "View") -> "dict[str, Any]":
     controller, clock = rig.controller, rig.clock
     supervisor, not_treating = controller.supervisor, None
     if supervisor.verdict != TREATING:
-        reason, because = supervisor.why_not()
+        reason, because = why_not_treating(supervisor.verdict, controller.alarms.halting)
         since = clock.date_of(clock.uptime_s - supervisor.verdict_s)
         not_treating = {"since": since, "reason": reason, "because": because}
     batch_s = supervisor.last_batch_s()
@@ -77,7 +77,7 @@ def _alarm(alarm: "Alarm", clock: "Clock") -> "dict[str, Any]":
         "active": alarm.active,
         "acknowledged": alarm.acknowledged,
         "since": clock.now() if alarm.since_s is None else clock.date_of(alarm.since_s),
-        "text": alarm.describe(),
+        "text": words_of(alarm),
     }
 
 

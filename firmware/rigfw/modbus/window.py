@@ -35,7 +35,7 @@ def select(server: "Server", which: int, argument: int, offset: int) -> "Job[Non
             if at < end:
                 part += bytes(piece[max(0, offset - at) : end - at])
             at += len(piece)
-        if at < end and server.loader.cramped:  # the last part; whoever asks again starts over
+        if at < end and server.loader.low_memory:  # the last part; whoever asks again starts over
             server.snapshot = (0, [])
     padding = bytes(WINDOW_BYTES - len(part))
     server.window[:] = struct.pack(">IHH", tag, offset, len(part)) + part + padding

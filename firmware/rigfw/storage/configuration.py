@@ -48,7 +48,7 @@ class Configuration:
     @property
     def needs_restart(self) -> bool:
         """Whether pushed settings must be left for the next start, which has the room for them."""
-        return self._loader.cramped
+        return self._loader.low_memory
 
     def _applying_pending(self) -> "Job[None]":
         data, source = self.stored.take_pending()

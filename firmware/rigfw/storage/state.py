@@ -4,7 +4,7 @@ The body is a format count, then for each owner its name, how many numbers it ha
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.mirrored import MirroredFile
+from rigfw.base.mirrored import HEAD_BYTES, MirroredFile
 from rigfw.base.packing import Unpacker, put_count, put_number, put_text
 
 if TYPE_CHECKING:
@@ -28,10 +28,10 @@ class StoredState:
         return state
 
     def save(self, state: "State") -> None:
-        body = bytearray([FORMAT])
+        body = bytearray(HEAD_BYTES) + bytes([FORMAT])  # written in place, to spare a copy
         for name, numbers in state.items():
             put_text(body, name)
             put_count(body, len(numbers))
             for number in numbers:
                 put_number(body, number)
-        self._file.save(bytes(body))
+        self._file.save_in_place(memoryview(body))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rigfw.settings.stored import StoredSettings
 
 RETRY_S = 60
+MEMORY_TRIES = 20  # a second apart: a change of settings can fill a small heap for some seconds
 MAX_DELAY_MS = 2000  # how long a busy bus may put off a write
 
 
@@ -36,12 +37,15 @@ class FlashWriter:
         self._state_due_s = 0
         self._journal_due_s = 0
         self._waiting_since = -1
+        self._short_of_memory = 0  # tries in a row
 
     def poll(self, now_ms: int, bus_busy: bool) -> int:
         state_due = self._flags.save_wanted and self._clock.uptime_s >= self._state_due_s
         record_due = self._journal.waiting and self._clock.uptime_s >= self._journal_due_s
         if not (state_due or record_due or self._settings.mirror_due):
             self._waiting_since = -1
+            if self._short_of_memory:
+                return 1000
             return 1000 * RETRY_S if self._unsaved.active or self._unwritten.active else IDLE
         if self._waiting_since < 0:
             self._waiting_since = now_ms
@@ -49,13 +53,24 @@ class FlashWriter:
         if bus_busy and (now_ms - self._waiting_since) & TICKS_MASK < MAX_DELAY_MS:
             return MAX_DELAY_MS // 10
         self._flags.again = True  # a dose may be waiting for this
+        try:
+            self._write_next(state_due)
+        except MemoryError:
+            self._short_of_memory += 1
+            self._state_due_s = self._journal_due_s = self._clock.uptime_s + 1
+            if self._short_of_memory >= MEMORY_TRIES:
+                raise
+            return 1000
+        self._short_of_memory = 0
+        return 0
+
+    def _write_next(self, state_due: bool) -> None:
         if state_due:  # first: a cut between the two loses a batch's record, and never doubles it
             self.save_state()
         elif self._settings.mirror_due:
             self._settings.mirror()
         else:
             self._write_record()
-        return 0
 
     def finish(self) -> None:
         """Write all that can be written."""

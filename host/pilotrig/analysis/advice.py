@@ -22,8 +22,8 @@ Lab = Mapping[tuple[str, str], Sequence[tuple[int, float]]]  # (point, parameter
 
 RECENT_S = 21 * DAY_S
 SETTLING_S = 2 * DAY_S  # for the tank to show a new dose
-LEAST_RATIO, MOST_RATIO = 5.0, 12.0  # under 5, nitrite and N2O build up
-MOST_STEP = 0.25
+MIN_RATIO, MAX_RATIO = 5.0, 12.0  # under 5, nitrite and N2O build up
+MAX_STEP = 0.25
 ENOUGH_COD_MG_L, SURPLUS_COD_MG_L = 10, 25  # above the first, more carbon adds no speed
 NITRATE_LEFT_MG_L, NITRITE_MG_L = 2, 1
 COD_PER_CARBON = 112 / 36  # of glycerol
@@ -188,12 +188,12 @@ def _ratio(
             "check the pump, the drum and the daily cap."
         )
         return ratio
-    stepped = min(max(needed / load, ratio * (1 - MOST_STEP)), ratio * (1 + MOST_STEP))
-    advised = round(min(max(stepped, LEAST_RATIO), max(MOST_RATIO, ratio)), 1)
+    stepped = min(max(needed / load, ratio * (1 - MAX_STEP)), ratio * (1 + MAX_STEP))
+    advised = round(min(max(stepped, MIN_RATIO), max(MAX_RATIO, ratio)), 1)
     if abs(advised - needed / load) > 0.1:
         reasons.append(
-            f"That calls for {needed / load:.1f}. A step is at most {MOST_STEP:.0%}, and stays "
-            f"within {LEAST_RATIO:g} to {MOST_RATIO:g}: sample again in a week."
+            f"That calls for {needed / load:.1f}. A step is at most {MAX_STEP:.0%}, and stays "
+            f"within {MIN_RATIO:g} to {MAX_RATIO:g}: sample again in a week."
         )
     return advised
 

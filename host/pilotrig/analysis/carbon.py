@@ -9,11 +9,11 @@ from pilotrig.analysis.site import number
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
 
 STARVED_COD_N = 4.0
-LEAST_DAILY_M3_SHARE = 0.1  # of the mean; on a drier day, a dose and its water fall on two dates
+MIN_DAILY_M3_SHARE = 0.1  # of the mean; on a drier day, a dose and its water fall on two dates
 
 
 @dataclass(frozen=True)
-class Carbon:
+class CarbonUse:
     stock_l: float
     cod_kg: float | None
     intended_cod_n: float | None
@@ -37,7 +37,7 @@ def dosed_cod_kg(water: Water) -> ByDay:
 def daily_cod_n(water: Water) -> ByDay:
     """COD dosed per nitrate-N fed."""
     cod_kg, fed_kg = dosed_cod_kg(water), water.load_kg("influent", "no3_n")
-    least_m3 = LEAST_DAILY_M3_SHARE * sum(water.volume_m3.values()) / (len(water.volume_m3) or 1)
+    least_m3 = MIN_DAILY_M3_SHARE * sum(water.volume_m3.values()) / (len(water.volume_m3) or 1)
     return {
         day: cod_kg[day] / fed_kg[day]
         for day in water.flow_m3_d
@@ -54,7 +54,7 @@ def short_days(water: Water) -> set[int]:
     return starved_days(water) - water.history.ending_days
 
 
-def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
+def carbon_use(water: Water, nitrate_fed: bool) -> CarbonUse | None:
     """Sewage brings carbon of its own, so the ratios are given only where nitrate is fed."""
     history = water.history
     stock_ml = history.total("carbon_ml")
@@ -71,7 +71,7 @@ def carbon_use(water: Water, nitrate_fed: bool) -> Carbon | None:
         surplus_kg = max(0.0, per_nitrate - DESIGN_COD_PER_NITRATE) * sum(nitrate.values())
     came, went = water.load_kg("influent", "cod"), water.load_kg("effluent", "cod")
     gained = [went[day] - came[day] for day in went if day in came]
-    return Carbon(
+    return CarbonUse(
         stock_l=stock_ml / 1000,
         cod_kg=sum(cod_kg.values()) + undated_kg if strength else None,
         intended_cod_n=number(history.settings, "carbon", "cod_n_ratio"),

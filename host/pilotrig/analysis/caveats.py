@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from pilotrig.analysis.loads import REACH_D, WITH_NITRITE, Water
-from pilotrig.analysis.rates import FEWEST_DAYS, NARROWEST_C
-from pilotrig.analysis.season import COST_LEAST_COVERED_PCT, Season
+from pilotrig.analysis.rates import MIN_DAYS, NARROWEST_C
+from pilotrig.analysis.season import COST_MIN_COVERED_PCT, SeasonFigures
 from pilotrig.analysis.site import site_of
 from pilotrig.plural import counted
 
 
-def assumptions(season: Season, water: Water) -> Iterator[str]:
+def assumptions(season: SeasonFigures, water: Water) -> Iterator[str]:
     history, run = water.history, season.operation
     site = site_of(history.settings)
     if site.process == "auto":
@@ -47,7 +47,7 @@ def assumptions(season: Season, water: Water) -> Iterator[str]:
         )
 
 
-def unknown_nitrite(season: Season, water: Water) -> str:
+def unknown_nitrite(season: SeasonFigures, water: Water) -> str:
     """Says so if nitrite may have left unseen, and been counted as removed."""
     removal, known_pct = season.removal.get(season.target), season.nitrite_known_pct
     if not removal or removal.by_concentration_pct is None or season.target == "total_n":
@@ -64,13 +64,13 @@ def unknown_nitrite(season: Season, water: Water) -> str:
     )
 
 
-def missing(season: Season, water: Water) -> Iterator[str]:
+def missing(season: SeasonFigures, water: Water) -> Iterator[str]:
     """Each says what is left out, and what to supply."""
     for check in (_missing_loads, _missing_results, _missing_rates, _missing_operation):
         yield from check(season, water)
 
 
-def _missing_loads(season: Season, water: Water) -> Iterator[str]:
+def _missing_loads(season: SeasonFigures, water: Water) -> Iterator[str]:
     history, removal = water.history, season.removal.get(season.target)
     if season.bad_values:
         where = ", ".join(f"{n} of {' '.join(p).strip()}" for p, n in history.bad_values.items())
@@ -92,7 +92,7 @@ def _missing_loads(season: Season, water: Water) -> Iterator[str]:
             "dates of the results, and the rig's clock."
         )
     elif removal.covered_pct is not None and removal.covered_pct < 99.5:
-        costless = removal.covered_pct < COST_LEAST_COVERED_PCT
+        costless = removal.covered_pct < COST_MIN_COVERED_PCT
         yield (
             f"Loads cover {removal.covered_pct:.0f} % of the water: the rest has no date, or is "
             f"more than {REACH_D} days from a result."
@@ -100,7 +100,7 @@ def _missing_loads(season: Season, water: Water) -> Iterator[str]:
         )
 
 
-def _missing_results(season: Season, water: Water) -> Iterator[str]:
+def _missing_results(season: SeasonFigures, water: Water) -> Iterator[str]:
     if warning := unknown_nitrite(season, water):
         yield warning
     if any(not point and parameter.endswith("_n") for point, parameter in water.history.lab):
@@ -112,13 +112,13 @@ def _missing_results(season: Season, water: Water) -> Iterator[str]:
         )
 
 
-def _missing_rates(season: Season, water: Water) -> Iterator[str]:
+def _missing_rates(season: SeasonFigures, water: Water) -> Iterator[str]:
     site = site_of(water.history.settings)
     if not site.carrier_m2 and season.wasted_m3 is None:
         yield "Rates per m² need the carrier area: set site.carrier_m2, or tank1_m2 and so on."
     elif season.rate and not season.rate.fit:
         yield (
-            f"A fit of θ needs {FEWEST_DAYS} days with a temperature, {NARROWEST_C:g} °C apart, "
+            f"A fit of θ needs {MIN_DAYS} days with a temperature, {NARROWEST_C:g} °C apart, "
             "that were not limited by substrate, and a rate that rose with warmth."
         )
     recycled = water.history.totals.get("recycle_l")
@@ -128,7 +128,7 @@ def _missing_rates(season: Season, water: Water) -> Iterator[str]:
         yield "A tank's rates need results from it and from the one before: tank1, tank2 and so on."
 
 
-def _missing_operation(season: Season, water: Water) -> Iterator[str]:
+def _missing_operation(season: SeasonFigures, water: Water) -> Iterator[str]:
     site = site_of(water.history.settings)
     if not site.volume_m3:
         yield "Retention time needs the volume of the tanks: set site.volume_m3."

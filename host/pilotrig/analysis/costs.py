@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pilotrig.analysis.site import Site
 
 YEAR_D = 366
-SHORTEST_SEASON_D = 90
+MIN_SEASON_D = 90
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def costs(
 ) -> Costs:
     """Without `site.season_d`, each year that the period has begun counts as one whole season;
     but a few weeks cannot pass for one, and get no yearly figures."""
-    whole = days >= SHORTEST_SEASON_D or bool(site.season_d and days)
+    whole = days >= MIN_SEASON_D or bool(site.season_d and days)
     years = max(1, math.ceil((days + parked_days) / YEAR_D))
     seasons = days / site.season_d if site.season_d and days else years
     stock = {name: _priced(used, getattr(site, price_key(name))) for name, used in stock_l.items()}

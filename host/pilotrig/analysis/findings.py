@@ -8,7 +8,7 @@ from pilotrig.analysis.carbon import STARVED_COD_N, short_days
 from pilotrig.analysis.history import ByDay
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
-from pilotrig.analysis.season import Season
+from pilotrig.analysis.season import SeasonFigures
 from pilotrig.analysis.site import number
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE, P_PER_N
 from pilotrig.time_formats import format_day
@@ -16,15 +16,15 @@ from pilotrig.time_formats import format_day
 NITRITE_MG_L = 1.0
 ANAMMOX_NITRITE_MG_L = 50.0  # half of what kills it
 ANAMMOX_SHARE_PCT = 15.0  # 11 to 13, and room for the lab's error
-USUAL_COD_N = 8.0
+DEFAULT_COD_N = 8.0
 OVERDOSE = 1.25
 COD_LEFT_MG_L = 150.0  # a COD/N of 8 leaves about 100 at 30 mg N/L
-LEAST_PO4_P_MG_L = {"denitrification": 0.02, "combined": 0.3}
-MOST_PO4_P_MG_L = 2.0  # what accumulators reach with no precipitant
+MIN_PO4_P_MG_L = {"denitrification": 0.02, "combined": 0.3}
+MAX_PO4_P_MG_L = 2.0  # what accumulators reach with no precipitant
 ANOXIC_OXYGEN_MG_L = 0.4
 STREAM_RISE, STREAM_RISE_MG_L = 1.2, 1.0
 PROBE_ERROR, PROBE_ERROR_MG_L = 0.2, 1.0
-LEAST_UPTIME_PCT = 95.0
+MIN_UPTIME_PCT = 95.0
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Finding:
 Findings = Iterator[Finding]
 
 
-def findings(season: Season, water: Water) -> list[Finding]:
+def findings(season: SeasonFigures, water: Water) -> list[Finding]:
     checks = (_nitrite, _nitrate_share, _overdose, _starvation, _phosphorus, _limit, _oxygen)
     others = (_accumulators, _retention, _stream, _probes, _downtime)
     return [finding for check in checks + others for finding in check(season, water)]
@@ -59,7 +59,7 @@ def _over(results: ByDay, level: float) -> str:
     )
 
 
-def _nitrite(season: Season, water: Water) -> Findings:
+def _nitrite(season: SeasonFigures, water: Water) -> Findings:
     level = ANAMMOX_NITRITE_MG_L if season.process == "anammox" else NITRITE_MG_L
     advice = {
         "anammox": "Anammox is lost at about 100 mg/L: hold the feed and give less air.",
@@ -70,7 +70,7 @@ def _nitrite(season: Season, water: Water) -> Findings:
         yield Finding("nitrite", "Nitrite built up", f"Effluent nitrite-N was {over}. {advice}")
 
 
-def _nitrate_share(season: Season, water: Water) -> Findings:
+def _nitrate_share(season: SeasonFigures, water: Water) -> Findings:
     share = season.nitrate_share_pct
     if share and share.mean > ANAMMOX_SHARE_PCT:
         yield Finding(
@@ -81,13 +81,13 @@ def _nitrate_share(season: Season, water: Water) -> Findings:
         )
 
 
-def _overdose(season: Season, water: Water) -> Findings:
+def _overdose(season: SeasonFigures, water: Water) -> Findings:
     carbon, facts = season.carbon, []
     if season.process != "denitrification":
         return
     if carbon and carbon.cod_per_n_fed is not None:
-        intended = carbon.intended_cod_n or USUAL_COD_N
-        if carbon.cod_per_n_fed > OVERDOSE * min(intended, USUAL_COD_N):
+        intended = carbon.intended_cod_n or DEFAULT_COD_N
+        if carbon.cod_per_n_fed > OVERDOSE * min(intended, DEFAULT_COD_N):
             facts.append(
                 f"{carbon.cod_per_n_fed:.1f} kg COD was dosed per kg of nitrate-N fed; the setting "
                 f"is {intended:g}, and a kg removed needs about {DESIGN_COD_PER_NITRATE:g}."
@@ -101,7 +101,7 @@ def _overdose(season: Season, water: Water) -> Findings:
         yield Finding("carbon_overdosed", "Carbon was overdosed", " ".join([*facts, advice]))
 
 
-def _starvation(season: Season, water: Water) -> Findings:
+def _starvation(season: SeasonFigures, water: Water) -> Findings:
     if season.carbon and season.carbon.starved_days:
         days = short_days(water)
         when = f"between {_date(min(days))} and " if len(days) > 1 else "on "
@@ -114,8 +114,8 @@ def _starvation(season: Season, water: Water) -> Findings:
         )
 
 
-def _phosphorus(season: Season, water: Water) -> Findings:
-    least = LEAST_PO4_P_MG_L.get(season.process)
+def _phosphorus(season: SeasonFigures, water: Water) -> Findings:
+    least = MIN_PO4_P_MG_L.get(season.process)
     if season.process == "combined" and not season.carbon:
         return  # only a last stage that is fed with carbon can run out
     left = water.measured("effluent", "po4_p")
@@ -135,10 +135,10 @@ def _phosphorus(season: Season, water: Water) -> Findings:
         yield Finding("phosphorus_short", "Phosphorus was short", text)
 
 
-def _accumulators(season: Season, water: Water) -> Findings:
+def _accumulators(season: SeasonFigures, water: Water) -> Findings:
     if season.process != "phosphorus":
         return
-    if over := _over(water.measured("effluent", "po4_p"), MOST_PO4_P_MG_L):
+    if over := _over(water.measured("effluent", "po4_p"), MAX_PO4_P_MG_L):
         advice = "Check for nitrate in the anaerobic zone, and for too little carbon in the feed."
         if not season.wasted_m3:
             advice = "No wasting was logged, and phosphorus leaves only in the wasted sludge."
@@ -146,14 +146,14 @@ def _accumulators(season: Season, water: Water) -> Findings:
         yield Finding("phosphate_left", "Phosphate got through", text)
 
 
-def _limit(season: Season, water: Water) -> Findings:
+def _limit(season: SeasonFigures, water: Water) -> Findings:
     if season.limit and season.limit.days_over:
         over = _over(water.measured("effluent", "no3_n"), season.limit.no3_n_mg_l)
         text = f"Effluent nitrate-N was {over}. Compare those days' flow, temperature and dose."
         yield Finding("over_limit", "The nitrate limit was exceeded", text)
 
 
-def _oxygen(season: Season, water: Water) -> Findings:
+def _oxygen(season: SeasonFigures, water: Water) -> Findings:
     oxygen = water.measured("tank", "oxygen") if season.process == "denitrification" else {}
     if oxygen and median(oxygen.values()) > ANOXIC_OXYGEN_MG_L:
         text = (
@@ -163,7 +163,7 @@ def _oxygen(season: Season, water: Water) -> Findings:
         yield Finding("oxygen", "The tank held too much oxygen", text)
 
 
-def _retention(season: Season, water: Water) -> Findings:
+def _retention(season: SeasonFigures, water: Water) -> Findings:
     least_h = number(water.history.settings, "cycle", "min_retention_h")
     # A day's volume is good to one batch, so a day at full throughput may look a little short.
     if least_h and season.retention_h and season.retention_h.least < 0.9 * least_h:
@@ -174,7 +174,7 @@ def _retention(season: Season, water: Water) -> Findings:
         yield Finding("retention", "Retention was short", text)
 
 
-def _stream(season: Season, water: Water) -> Findings:
+def _stream(season: SeasonFigures, water: Water) -> Findings:
     names = {"no3_n": "Nitrate-N", "no2_n": "Nitrite-N", "cod": "COD", "total_c": "Total carbon"}
     rises = [
         f"{names[row.parameter]} rose from {row.upstream_mg_l:.1f} mg/L above the outfall to "
@@ -188,7 +188,7 @@ def _stream(season: Season, water: Water) -> Findings:
         yield Finding("stream", "The effluent shows in the stream", " ".join(rises))
 
 
-def _probes(season: Season, water: Water) -> Findings:
+def _probes(season: SeasonFigures, water: Water) -> Findings:
     history = water.history
     for (point, parameter), series in history.probes.items():
         lab = history.lab.get(("effluent" if point == "tank" else point, parameter))
@@ -207,13 +207,13 @@ def _probes(season: Season, water: Water) -> Findings:
             yield Finding("probe_off", "A probe disagrees with the lab", text)
 
 
-def _downtime(season: Season, water: Water) -> Findings:
+def _downtime(season: SeasonFigures, water: Water) -> Findings:
     run = season.operation
-    if run.uptime_pct is not None and run.uptime_pct < LEAST_UPTIME_PCT:
+    if run.uptime_pct is not None and run.uptime_pct < MIN_UPTIME_PCT:
         text = f"It was in a fault, held or out of auto {100 - run.uptime_pct:.0f} % of the time."
         if run.alarms and run.alarms[0].severity == "fault":
             text += f" The longest fault: {run.alarms[0].text}"
         yield Finding("downtime", "The rig was often not at work", text)
-    if run.logged_pct is not None and run.logged_pct < LEAST_UPTIME_PCT:
+    if run.logged_pct is not None and run.logged_pct < MIN_UPTIME_PCT:
         text = f"{100 - run.logged_pct:.0f} % of the period has no samples. See the list of gaps."
         yield Finding("gaps", "The log has gaps", text)

@@ -58,7 +58,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Change:
+class SettingChange:
     time: int
     key: str
     old: str
@@ -106,7 +106,7 @@ class History:
     totals: defaultdict[str, ByDay] = field(default_factory=lambda: defaultdict(dict))
     undated_totals: dict[str, float] = field(default_factory=dict)
     spanned_s: ByDay = field(default_factory=dict)  # the part of each day between two samples
-    changes: list[Change] = field(default_factory=list)  # also those outside the period
+    changes: list[SettingChange] = field(default_factory=list)  # also those outside the period
     notes: list[tuple[int | None, str]] = field(default_factory=list)
     alarms: dict[tuple[str, str], AlarmCount] = field(default_factory=dict)
     silences: list[Silence] = field(default_factory=list)
@@ -142,7 +142,7 @@ class History:
         return number(self.settings, section, key)
 
     @cached_property
-    def _changes_of(self) -> dict[str, list[Change]]:
+    def _changes_of(self) -> dict[str, list[SettingChange]]:
         by_key = defaultdict(list)
         for change in sorted(self.changes, key=lambda change: change.time):
             by_key[change.key].append(change)

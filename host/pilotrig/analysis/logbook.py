@@ -11,7 +11,7 @@ from rigfw.control.alarm_table import FAULT
 
 Channel = tuple[str, str, int, str]  # name, kind, decimals, unit
 PARKED = "parked"  # the phase between two seasons
-USUAL_SAMPLE_MIN = 15
+DEFAULT_SAMPLE_MIN = 15
 MISSED_SAMPLES = 2.5  # a pause of more sample periods than this is a silence
 
 
@@ -104,7 +104,7 @@ class Logbook:
 
     def _count_time(self, start: int, end: int, free_to_run: bool) -> None:
         history = self._history
-        period_min = history.setting_at("rig", "sample_min", start) or USUAL_SAMPLE_MIN
+        period_min = history.setting_at("rig", "sample_min", start) or DEFAULT_SAMPLE_MIN
         silent = end - start > MISSED_SAMPLES * 60 * period_min
         if self._parked or (silent and self._off_season):
             history.parked_s += end - start
@@ -118,7 +118,9 @@ class Logbook:
             history.silences.append(Silence(utc_datetime(start), utc_datetime(end), cause))
         else:
             history.logged_s += end - start
-            faulty = any(history.alarms[key].severity == FAULT for key in self._raised)
+            alarms = [history.alarms[key] for key in self._raised]
+            # Frost makes no call, but it stops the water all the same.
+            faulty = any(alarm.severity == FAULT or alarm.name == "frost" for alarm in alarms)
             history.working_s += (end - start) * (free_to_run and not faulty)
 
     def _spread(self, start: int, end: int) -> None:

@@ -12,7 +12,7 @@ from pilotrig.analysis.site import Site
 # With less than this left, the biofilm took what it got, and its rate tells nothing about warmth.
 LIMITING_MG_L = {"no3_n": 2.0, "nh4_n": 0.5}
 LIMITING_COD_MG_L = 10.0
-FEWEST_DAYS = 5
+MIN_DAYS = 5
 NARROWEST_C = 3.0
 
 
@@ -25,7 +25,7 @@ class RateDay:
 
 
 @dataclass(frozen=True)
-class Fit:
+class TemperatureFit:
     """rate = rate_20c_g_m2_d × θ^(T − 20). θ lies between low and high with 95 % confidence."""
 
     theta: float
@@ -72,11 +72,11 @@ def rate_days(water: Water, parameter: str, carrier_m2: float, starved: set[int]
     ]
 
 
-def fit_theta(days: Sequence[RateDay]) -> Fit | None:
+def fit_theta(days: Sequence[RateDay]) -> TemperatureFit | None:
     """A straight line through ln(rate) against temperature, or None if the days cannot bear one."""
     usable = [day for day in days if not day.limited and day.g_m2_d > 0]
     xs = [day.temp_c - 20 for day in usable]
-    if len(xs) < FEWEST_DAYS or max(xs) - min(xs) < NARROWEST_C:
+    if len(xs) < MIN_DAYS or max(xs) - min(xs) < NARROWEST_C:
         return None
     ys = [math.log(day.g_m2_d) for day in usable]
     slope, intercept = linear_regression(xs, ys)
@@ -86,7 +86,7 @@ def fit_theta(days: Sequence[RateDay]) -> Fit | None:
     scatter = sum((y - intercept - slope * x) ** 2 for x, y in zip(xs, ys, strict=True)) / freedom
     margin = _student_95(freedom) * math.sqrt(scatter / sum((x - middle) ** 2 for x in xs))
     low, theta, high, rate = map(math.exp, (slope - margin, slope, slope + margin, intercept))
-    return Fit(theta, low, high, rate, len(xs))
+    return TemperatureFit(theta, low, high, rate, len(xs))
 
 
 def _student_95(freedom: int) -> float:

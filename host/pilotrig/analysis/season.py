@@ -7,7 +7,7 @@ from itertools import groupby
 from statistics import fmean
 
 from pilotrig.analysis import rates, sludge
-from pilotrig.analysis.carbon import Carbon, carbon_use, starved_days
+from pilotrig.analysis.carbon import CarbonUse, carbon_use, starved_days
 from pilotrig.analysis.costs import Costs, costs
 from pilotrig.analysis.history import METER, AlarmCount, ByDay, History, Silence
 from pilotrig.analysis.inflow import DAY_S
@@ -21,10 +21,10 @@ PARAMETERS = (
 )
 POINTS = ("influent", "tank", "effluent", "upstream", "downstream")
 DOSE_CHECKS = ("_unordered_ml", "_unseen_ml")  # what a pump's feedback contact saw; no stocks
-ANAMMOX_LEAST_C = 25
-COMBINED_LEAST_PCT = 40
-PHOSPHORUS_LEAST_PCT = 50  # the growth of ordinary sludge takes about a quarter
-COST_LEAST_COVERED_PCT = 90
+ANAMMOX_MIN_C = 25
+COMBINED_MIN_PCT = 40
+PHOSPHORUS_MIN_PCT = 50  # the growth of ordinary sludge takes about a quarter
+COST_MIN_COVERED_PCT = 90
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Rate:
     carrier_m2: float
     g_m2_d: Spread
     limited_days: int
-    fit: rates.Fit | None
+    fit: rates.TemperatureFit | None
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Month:
 
 
 @dataclass(frozen=True)
-class Season:
+class SeasonFigures:
     rig: str
     simulated: bool
     process: str
@@ -117,7 +117,7 @@ class Season:
     rate: Rate | None
     stages: list[rates.Stage]
     nitrate_share_pct: Spread | None
-    carbon: Carbon | None
+    carbon: CarbonUse | None
     stream: list[Stream]
     operation: Operation
     stock_l: dict[str, float]
@@ -133,7 +133,7 @@ class Season:
     sludge_age_d: float | None = None
 
 
-def summarise(water: Water) -> Season:
+def summarise(water: Water) -> SeasonFigures:
     history = water.history
     site = site_of(history.settings)
     process = _process(water, site)
@@ -148,7 +148,7 @@ def summarise(water: Water) -> Season:
     phosphorus = sludge.phosphorus_removal(water)
     if process != "phosphorus" and "total_p" not in phosphorus:
         phosphorus = {}  # elsewhere, phosphate is measured to see that there is enough
-    return Season(
+    return SeasonFigures(
         rig=history.rig,
         simulated=history.simulated,
         process=process,
@@ -214,7 +214,7 @@ def _process(water: Water, site: Site) -> str:
     if site.process != "auto":
         return site.process
     shares = [each.by_concentration_pct or 0 for each in sludge.phosphorus_removal(water).values()]
-    if sludge.wasted_m3(water) and max(shares, default=0) >= PHOSPHORUS_LEAST_PCT:
+    if sludge.wasted_m3(water) and max(shares, default=0) >= PHOSPHORUS_MIN_PCT:
         return "phosphorus"
     nitrate, ammonium = (water.mean_mg_l("influent", p) or 0 for p in ("no3_n", "nh4_n"))
     if ammonium <= nitrate:
@@ -222,9 +222,9 @@ def _process(water: Water, site: Site) -> str:
     warmth = spread(water.temperature_c())
     nitrate_left = water.measured("effluent", "no3_n")
     removal = water.removal(_whole_nitrogen(water)) if nitrate_left else None
-    if not removal or (removal.by_concentration_pct or 0) < COMBINED_LEAST_PCT:
+    if not removal or (removal.by_concentration_pct or 0) < COMBINED_MIN_PCT:
         return "nitrification"
-    warm = warmth and warmth.mean >= ANAMMOX_LEAST_C
+    warm = warmth and warmth.mean >= ANAMMOX_MIN_C
     return "anammox" if warm and water.tanks == 1 else "combined"
 
 
@@ -254,7 +254,7 @@ def _energy_kwh(history: History) -> float | None:
 
 def _costed_kg(removed: Removal | None) -> float | None:
     """A whole season's cost over part of its nitrogen would mislead."""
-    if removed and (removed.covered_pct or 0) >= COST_LEAST_COVERED_PCT:
+    if removed and (removed.covered_pct or 0) >= COST_MIN_COVERED_PCT:
         return removed.removed_kg
     return None
 

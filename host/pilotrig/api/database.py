@@ -1,5 +1,7 @@
 """A season database, as pandas frames and as the report's figures."""
 
+from __future__ import annotations
+
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -11,7 +13,7 @@ from pilotrig.analysis.season import summarise
 from pilotrig.api import frames
 from pilotrig.api.arguments import Bound, File, naming_arguments, period
 from pilotrig.store import database
-from pilotrig.store.rigs import Rig, find_rig, rigs
+from pilotrig.store.rigs import StoredRig, find_rig, rigs
 from pilotrig.web.reading import read_history, settings_for
 from pilotrig.web.report_seasons import period_report
 
@@ -106,7 +108,7 @@ class SeasonDatabase:
             made = period_report(self._database, rig, settings, *period(first, last))
             return dict(json.loads(made.json()))
 
-    def _rig(self) -> Rig:
+    def _rig(self) -> StoredRig:
         with naming_arguments():
             return find_rig(self._database, self._name)
 

@@ -1,5 +1,7 @@
 """Rows as pandas frames, whose columns have the same types whether or not there are rows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -86,12 +88,12 @@ def samples(database: Database, rig_id: int, start: int | None, end: int | None)
     return table
 
 
-def _unit(channel: read.Channel) -> str | None:
+def _unit(channel: read.StoredChannel) -> str | None:
     """None for a channel of words."""
     return channel.unit if channel.kind in ("value", "total") else None
 
 
-def _columns(channels: list[read.Channel]) -> dict[tuple[str, str | None], str]:
+def _columns(channels: list[read.StoredChannel]) -> dict[tuple[str, str | None], str]:
     """A channel whose unit changed has a column for each unit, so that the two never mix."""
     names = [*_RECORD, *(channel.name for channel in channels)]
     return {

@@ -1,5 +1,7 @@
 """A season of a rig file against the plant model."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,8 +14,8 @@ from pilotrig.errors import BadInput
 from pilotrig.importing.inflow import read_inflow
 from pilotrig.importing.options import ReadOptions
 from pilotrig.rigfile import feasibility, rigfile, tomltext
-from pilotrig.sim.figures import Season
-from pilotrig.sim.simulate import MOST_DAYS, Simulation
+from pilotrig.sim.figures import SeasonRun
+from pilotrig.sim.simulate import MAX_DAYS, Simulation
 from pilotrig.store.database import open_database
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 class SimulatedSeason:
     """The plant's true values, which are not always what the rig believes."""
 
-    def __init__(self, season: Season, start: int) -> None:
+    def __init__(self, season: SeasonRun, start: int) -> None:
         self.figures: dict[str, Any] = season.figures
         """The object that `simulate --json` prints."""
         self._season = season
@@ -58,8 +60,8 @@ def simulate(
     `inflow_options` are the flags for reading it, as in `{"area_ha": 4}`. With `db`, the run is
     logged there as a new rig. The command's notes and warnings come as Python warnings.
     """
-    if days is not None and not 0.001 <= days <= MOST_DAYS:
-        raise BadInput(f"`days` takes 0.001 to {MOST_DAYS}, not {days:g}")
+    if days is not None and not 0.001 <= days <= MAX_DAYS:
+        raise BadInput(f"`days` takes 0.001 to {MAX_DAYS}, not {days:g}")
     with naming_arguments():
         described = _rig_file(rig_file, changes or {})
     series = _inflow(inflow, inflow_options or {})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pilotrig.cabinet.parts import Cabinet
 
 
-class Table(NamedTuple):
+class PrintedTable(NamedTuple):
     heads: tuple[str, ...]
     rows: list[tuple[str, ...]]
 
@@ -16,12 +16,12 @@ def natural(label: str) -> list[str]:
     return [part.zfill(4) for part in re.findall(r"\d+|\D+", label)]
 
 
-def tables(cabinet: Cabinet) -> dict[str, Table]:
+def tables(cabinet: Cabinet) -> dict[str, PrintedTable]:
     cables = sorted(cabinet.cables, key=lambda cable: natural(next(iter(cable.cores))))
     numbered = [(f"W{number}", cable) for number, cable in enumerate(cables, 1)]
     devices = sorted(cabinet.devices, key=lambda device: natural(device.label))
     return {
-        "terminals": Table(
+        "terminals": PrintedTable(
             ("Terminal", "Inside, to", "Cable", "Outside, to", "Core"),
             [
                 (terminal, _inside(cabinet, terminal), label, cable.to, core)
@@ -29,14 +29,14 @@ def tables(cabinet: Cabinet) -> dict[str, Table]:
                 for terminal, core in cable.cores.items()
             ],
         ),
-        "cables": Table(
+        "cables": PrintedTable(
             ("Cable", "To", "Cores", "Terminals"),
             [(label, c.to, c.kind, ", ".join(c.cores)) for label, c in numbered],
         ),
-        "devices": Table(
+        "devices": PrintedTable(
             ("Label", "Is", "Rating"), [(d.label, d.purpose, d.rating) for d in devices]
         ),
-        "wires": Table(
+        "wires": PrintedTable(
             ("Wire", "From", "To", "Size"),
             [(str(number), *wire) for number, wire in enumerate(cabinet.wires, 1)],
         ),

@@ -17,7 +17,7 @@ class Device(NamedTuple):
     rating: str
 
 
-class Wire(NamedTuple):
+class CabinetWire(NamedTuple):
     start: str
     end: str
     size: str
@@ -34,7 +34,7 @@ class Cable(NamedTuple):
 @dataclass
 class Cabinet:
     devices: list[Device] = field(default_factory=list)
-    wires: list[Wire] = field(default_factory=list)
+    wires: list[CabinetWire] = field(default_factory=list)
     cables: list[Cable] = field(default_factory=list)
     elsewhere: list[tuple[str, str]] = field(default_factory=list)  # on the probe bus, and where
     warnings: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ class Cabinet:
     def join(self, size: str, *poles: str) -> None:
         """One wire for each pair of poles."""
         pairs = zip(poles[::2], poles[1::2], strict=True)
-        self.wires += [Wire(start, end, size) for start, end in pairs]
+        self.wires += [CabinetWire(start, end, size) for start, end in pairs]
 
     def lead(self, to: str, kind: str, cores: dict[str, str]) -> None:
         self.cables.append(Cable(to, kind, cores))

@@ -71,7 +71,7 @@ def _callers(cabinet: Cabinet, settings: Settings, board: Board) -> None:
     cabinet.join(CONTROL, SUPPLY, "F24:1")
     if board["bus_pins"]:
         rating = "24 V, 6 W at most, with isolated RS-485"
-        cabinet.add("A2", "caller", "Gateway, if the rig is logged from afar", rating)
+        cabinet.add("A2", "caller", "Gateway, if the rig is logged remotely", rating)
         cabinet.join(BUS, "A1:host A", "X4:1", "A1:host B", "X4:2", "A1:host GND", "X4:3")
         cabinet.join(CONTROL, "F24:2", "X4:4", ZERO, "X4:5")
         cabinet.lead("A2: gateway, or a logger", BUS_CABLE, _bus_cores(0))

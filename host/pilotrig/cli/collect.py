@@ -1,5 +1,7 @@
 """`log`: collect journals into the database, and pass the news on."""
 
+from __future__ import annotations
+
 import contextlib
 import signal
 import threading
@@ -87,7 +89,7 @@ def log(
 ) -> None:
     """Collect the journals of one or more rigs, until Ctrl-C."""
     from pilotrig.logger import logger
-    from pilotrig.logger.display import Terminal
+    from pilotrig.logger.display import LoggerDisplay
     from pilotrig.logger.gateways import service, setup
     from pilotrig.notify.heartbeat import Heartbeat
 
@@ -120,7 +122,7 @@ def log(
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    with Terminal() as display, contextlib.ExitStack() as stack:
+    with LoggerDisplay() as display, contextlib.ExitStack() as stack:
         ports = {}
         if listen:
             place, tls = (

@@ -1,5 +1,7 @@
 """The arguments and flags that several groups of commands take, and their warnings."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

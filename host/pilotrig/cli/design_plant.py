@@ -9,54 +9,56 @@ import typer
 
 from pilotrig.cli.common import AsJson, number
 from pilotrig.errors import require_extra
-from pilotrig.sizing.plant_inputs import Factors, Plant
+from pilotrig.sizing.plant_inputs import Factors, PlantInputs
 
 
 def plant(
     context: typer.Context,
-    flow_m3_d: Annotated[float, number("The sewage.", 0.001, 1e7)] = Plant.flow_m3_d,
-    tkn_mg_l: Annotated[float, number("Its Kjeldahl nitrogen.", 1, 2000)] = Plant.tkn_mg_l,
+    flow_m3_d: Annotated[float, number("The sewage.", 0.001, 1e7)] = PlantInputs.flow_m3_d,
+    tkn_mg_l: Annotated[float, number("Its Kjeldahl nitrogen.", 1, 2000)] = PlantInputs.tkn_mg_l,
     degradable_cod_mg_l: Annotated[
         float, number("What reaches the aeration tank: about 1.6 times its BOD5.", 10, 2e4)
-    ] = Plant.degradable_cod_mg_l,
+    ] = PlantInputs.degradable_cod_mg_l,
     inert_vss_mg_l: Annotated[
         float, number("Volatile solids that reach it, and do not degrade.", 0, 1e4)
-    ] = Plant.inert_vss_mg_l,
+    ] = PlantInputs.inert_vss_mg_l,
     mineral_solids_mg_l: Annotated[
         float, number("Mineral solids that reach it.", 0, 1e4)
-    ] = Plant.mineral_solids_mg_l,
-    temp_c: Annotated[float, number("The coldest water, in °C.", 0, 35)] = Plant.temp_c,
+    ] = PlantInputs.mineral_solids_mg_l,
+    temp_c: Annotated[float, number("The coldest water, in °C.", 0, 35)] = PlantInputs.temp_c,
     liquor_m3_d: Annotated[
         float | None, number("Digester liquor, or 0. [default: 0.69 % of the sewage]", 0, 1e6)
     ] = None,
     liquor_tkn_mg_l: Annotated[
         float, number("Its Kjeldahl nitrogen.", 100, 1e4)
-    ] = Plant.liquor_tkn_mg_l,
+    ] = PlantInputs.liquor_tkn_mg_l,
     side_stream: Annotated[
         Literal["anammox", "nitrite", "nitrate"], typer.Option(help="How the liquor is treated.")
     ] = "anammox",
     side_removal_pct: Annotated[
         float, number("The share of the liquor's nitrogen that this removes.", 10, 95)
-    ] = Plant.side_removal_pct,
+    ] = PlantInputs.side_removal_pct,
     effluent_nh4_mg_l: Annotated[
         float, number("Ammonium to leave, as N.", 0.05, 500)
-    ] = Plant.effluent_nh4_mg_l,
+    ] = PlantInputs.effluent_nh4_mg_l,
     effluent_no3_mg_l: Annotated[
         float, number("Nitrate to leave, as N.", 0.1, 500)
-    ] = Plant.effluent_no3_mg_l,
+    ] = PlantInputs.effluent_no3_mg_l,
     sludge_age_d: Annotated[
         float | None, number("To nitrify. [default: 2.5 times the least]", 0.1, 100)
     ] = None,
     bod_sludge_age_d: Annotated[
         float, number("The sludge age for BOD only.", 0.1, 100)
-    ] = Plant.bod_sludge_age_d,
-    oxygen_mg_l: Annotated[float, number("Oxygen in the tank.", 0, 8)] = Plant.oxygen_mg_l,
-    mlss_mg_l: Annotated[float, number("Solids in the tank.", 200, 2e4)] = Plant.mlss_mg_l,
-    return_mg_l: Annotated[float, number("In the return sludge.", 200, 5e4)] = Plant.return_mg_l,
+    ] = PlantInputs.bod_sludge_age_d,
+    oxygen_mg_l: Annotated[float, number("Oxygen in the tank.", 0, 8)] = PlantInputs.oxygen_mg_l,
+    mlss_mg_l: Annotated[float, number("Solids in the tank.", 200, 2e4)] = PlantInputs.mlss_mg_l,
+    return_mg_l: Annotated[
+        float, number("In the return sludge.", 200, 5e4)
+    ] = PlantInputs.return_mg_l,
     volatile_pct: Annotated[
         float, number("The volatile share of the biomass.", 40, 100)
-    ] = Plant.volatile_pct,
-    anoxic_h: Annotated[float, number("The pre-anoxic retention.", 0.1, 48)] = Plant.anoxic_h,
+    ] = PlantInputs.volatile_pct,
+    anoxic_h: Annotated[float, number("The pre-anoxic retention.", 0.1, 48)] = PlantInputs.anoxic_h,
     decay_per_d: Annotated[
         float | None, number("Of heterotrophs, at --temp-c. [default: 0.49 at 14 °C]", 0, 2)
     ] = None,
@@ -110,8 +112,8 @@ def plant(
         check_page(out)
         require_extra("report", "jinja2", "plotly")
     if liquor_m3_d is None:
-        liquor_m3_d = float(f"{flow_m3_d * Plant.liquor_m3_d / Plant.flow_m3_d:.4g}")
-    described = replace(Plant(**given(Plant)), liquor_m3_d=liquor_m3_d)
+        liquor_m3_d = float(f"{flow_m3_d * PlantInputs.liquor_m3_d / PlantInputs.flow_m3_d:.4g}")
+    described = replace(PlantInputs(**given(PlantInputs)), liquor_m3_d=liquor_m3_d)
     found = study(described, Factors(**given(Factors)), side_stream)
     if out:
         from pilotrig.web.plant_page import plant_page

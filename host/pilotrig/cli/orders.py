@@ -1,4 +1,6 @@
-"""`ack`, `mode`, `refill`, `nitrate` and `note`: answering a rig from afar."""
+"""`ack`, `mode`, `refill`, `nitrate` and `note`: remote commands to a rig."""
+
+from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator

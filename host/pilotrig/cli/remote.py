@@ -1,5 +1,7 @@
 """`status`, `push`, `pull` and `diff`: a word with one rig."""
 
+from __future__ import annotations
+
 import json
 import sys
 from pathlib import Path

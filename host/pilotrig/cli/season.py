@@ -1,5 +1,7 @@
 """`simulate` and `compare`: whole seasons against the plant model, at full speed."""
 
+from __future__ import annotations
+
 import json
 import sys
 from pathlib import Path
@@ -119,10 +121,10 @@ def compare(
 
 
 def check_days(days: float | None) -> None:
-    from pilotrig.sim.simulate import MOST_DAYS
+    from pilotrig.sim.simulate import MAX_DAYS
 
-    if days is not None and not 0.001 <= days <= MOST_DAYS:
-        raise BadInput(f"--days takes 0.001 to {MOST_DAYS}, not {days:g}")
+    if days is not None and not 0.001 <= days <= MAX_DAYS:
+        raise BadInput(f"--days takes 0.001 to {MAX_DAYS}, not {days:g}")
 
 
 def inflow_from(path: Path | None, reading: ReadOptions) -> Inflow | None:

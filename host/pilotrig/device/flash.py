@@ -4,6 +4,8 @@ Wherever this is cut short, the board has all of the old firmware, or all of the
 its outputs off.
 """
 
+from __future__ import annotations
+
 import json
 import struct
 import time
@@ -18,7 +20,7 @@ from rich.progress import Progress
 from pilotrig.device.capacity import check as capacity
 from pilotrig.device.capacity.needs import OLDEST_MICROPYTHON
 from pilotrig.device.flash_image import PACK, firmware_files
-from pilotrig.device.flash_repl import HELPERS, MAKE_ROOM, Port, Repl, enter_maintenance
+from pilotrig.device.flash_repl import HELPERS, MAKE_ROOM, BoardPort, Repl, enter_maintenance
 from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
@@ -52,7 +54,7 @@ class Job:
 
 
 def flash(job: Job, port_name: str, say: Say = print) -> None:
-    port = Port(port_name)
+    port = BoardPort(port_name)
     say(f"Putting {port.name} into maintenance.")
     try:
         repl = enter_maintenance(port, job.timeout_s)
@@ -103,7 +105,7 @@ def _install(repl: Repl, job: Job, say: Say) -> Settings:
     return settings
 
 
-def _identify(repl: Repl, say: Say) -> tuple[capacity.Board, tuple[int, int]]:
+def _identify(repl: Repl, say: Say) -> tuple[capacity.BoardFacts, tuple[int, int]]:
     """Returns the board, and the version of the .mpy files that it loads."""
     repl.run("import sys")
     name, version, mpy, machine = repl.value(
@@ -118,14 +120,14 @@ def _identify(repl: Repl, say: Say) -> tuple[capacity.Board, tuple[int, int]]:
         raise Failure(f"the board is a {machine}, and pilotrig needs an RP2040 or an RP2350")
     machine, heap_bytes, file_bytes = repl.value("_facts()")
     chip = 2350 if "RP2350" in machine else 2040
-    board = capacity.Board(
+    board = capacity.BoardFacts(
         chip, 100 * version[0] + version[1], heap_bytes // 1024, file_bytes // 1024
     )
     say(f"Found {found} on {machine}: {board.heap_kb} KB of heap, {board.files_kb} KB for files.")
     return board, (mpy & 0xFF, mpy >> 8 & 3)
 
 
-def _check_fit(board: capacity.Board, settings: Settings, job: Job, own: bool) -> list[str]:
+def _check_fit(board: capacity.BoardFacts, settings: Settings, job: Job, own: bool) -> list[str]:
     try:
         return capacity.check(board, settings)
     except capacity.DoesNotFit as refusal:
@@ -225,7 +227,7 @@ class _PatientWire(UsbTransport):
         return super().exchange(pdu)
 
 
-def _confirm(port: Port, settings: Settings, timeout_s: float, say: Say) -> None:
+def _confirm(port: BoardPort, settings: Settings, timeout_s: float, say: Say) -> None:
     deadline = time.monotonic() + timeout_s
     while True:
         line = Line(Address("usb", port.name), lambda at: _PatientWire(at.place, timeout_s / 6))

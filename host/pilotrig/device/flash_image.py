@@ -1,5 +1,7 @@
 """The files that go on a board. The layout of the pack is described in rigfw/loader/pack.py."""
 
+from __future__ import annotations
+
 import struct
 import subprocess
 import tempfile
@@ -33,11 +35,11 @@ def firmware_files(mpy: tuple[int, int], chip: int = 2350) -> dict[str, bytes]:
     return {
         "boot.py": BOOT,
         "main.py": main.read_text(encoding="utf-8").encode(),  # whatever line ends git gave it
-        PACK: _pack(inlined(_sources(package)), compiler),
+        PACK: _pack(inlined(read_sources(package)), compiler),
     }
 
 
-def _sources(package: Path) -> dict[str, str]:
+def read_sources(package: Path) -> dict[str, str]:
     """By module. The compiler drops a branch that is plainly dead, and the names in it."""
     sources = {}
     for path in sorted(package.rglob("*.py")):

@@ -81,7 +81,7 @@ os.chdir("/")
 """
 
 
-class Port:
+class BoardPort:
     """A board's port, which may come back from a restart under another name."""
 
     def __init__(self, name: str) -> None:
@@ -99,7 +99,7 @@ class Port:
         return self._name
 
 
-def enter_maintenance(port: Port, timeout_s: float) -> Repl:
+def enter_maintenance(port: BoardPort, timeout_s: float) -> Repl:
     deadline = time.monotonic() + timeout_s
     while not _knock(port.name, timeout_s / KNOCKS):
         if time.monotonic() > deadline:

@@ -3,16 +3,16 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from pilotrig.analysis.advice import LEAST_RATIO, NITRITE_MG_L, Advice
+from pilotrig.analysis.advice import MIN_RATIO, NITRITE_MG_L, Advice
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.site import setting
 from pilotrig.errors import BadInput, Option
-from pilotrig.fitting.steady import MIXING, Duty, LeastCarbon, Outcome, least_carbon
+from pilotrig.fitting.steady import MIXING, DesignCase, LeastCarbon, Outcome, least_carbon
 from pilotrig.fitting.variants import OnDone
 from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.store import read
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.web.reading import read_history
 
 FLOW_DAYS, TEMPERATURE_DAYS = 7, 21
@@ -25,7 +25,7 @@ class Modelled:
     figures: dict[str, Any]  # for --json
 
 
-def recent_water(database: Database, rig: Rig) -> tuple[float | None, float | None]:
+def recent_water(database: Database, rig: StoredRig) -> tuple[float | None, float | None]:
     """The flow of the log's last week in m³/d, and its latest temperature."""
     last = read.latest_time(database, rig.id)
     if last is None:
@@ -51,7 +51,7 @@ def advise_by_model(
     if temp_c is None:
         raise BadInput("the database has no recent water temperature; give ", Option("temp_c"))
     limit = setting(described.settings, "site", "nitrate_limit_mg_l")
-    found = least_carbon(described, Duty(flow, by_rule.nitrate_mg_l, temp_c, limit), on_done)
+    found = least_carbon(described, DesignCase(flow, by_rule.nitrate_mg_l, temp_c, limit), on_done)
     chosen, (low, high) = found.chosen, found.ratios
     mixing = {f"{MIXING}.{key}": getattr(chosen, key) for key in ("on_min", "every_min")}
     ratio = {"value": min(found.fitted.cod_n_ratio, high), "low": low, "high": high}
@@ -92,9 +92,9 @@ def _reasons(found: LeastCarbon) -> list[str]:
         f"{found.ratios[1]:g}. The highest is advised, so that the limit holds over the whole "
         "range. Ask again when the flow, the nitrate or the temperature changes."
     )
-    if found.ratios[1] < LEAST_RATIO:
+    if found.ratios[1] < MIN_RATIO:
         lines.append(
-            f"Under a ratio of {LEAST_RATIO:g}, nitrous oxide may build up, which the model "
+            f"Under a ratio of {MIN_RATIO:g}, nitrous oxide may build up, which the model "
             "cannot show. Have the effluent's nitrite measured."
         )
     return lines

@@ -21,11 +21,11 @@ CONSTANTS = {"rate_factor": (0.02, 20, 3), "carbon_demand_factor": (0.5, 3, 1.5)
 LOWEST, HIGHEST, PRIOR_SPREAD = np.log(list(CONSTANTS.values())).T
 # Added before the logarithm, so that results near the limit of detection weigh little.
 FLOOR_MG_L = {"no3_n": 1, "no2_n": 1, "nh4_n": 1, "cod": 10}
-USUAL_ERROR, LEAST_ERROR = 0.15, 0.03
+DEFAULT_ERROR, MIN_ERROR = 0.15, 0.03
 REPLAY_ERROR = 0.02  # of a constant, since samples do not show just when each pump ran
 STRETCHES = 8
 NUDGE = 0.03
-SETTLED, MOST_ROUNDS = 0.03, 4
+SETTLED, MAX_ROUNDS = 0.03, 4
 
 Mask = NDArray[np.bool_]
 
@@ -54,7 +54,7 @@ class Problem:
         self._floors = np.array([FLOOR_MG_L[name] for name in COMPARED], dtype=float)
         self._inert = np.concatenate([each.inert_mg_l for each in measured])
         self._seen = self._logged(np.concatenate([each.mg_l for each in measured]))
-        self._weights = np.full(len(self.days), 1 / USUAL_ERROR)
+        self._weights = np.full(len(self.days), 1 / DEFAULT_ERROR)
         self._correction: Numbers | float = 1.0
         self._rough = cache(lambda *logs: self._run(np.array(logs), close=False))
 
@@ -62,7 +62,7 @@ class Problem:
         """Search on the rough replay, correct that by a close one, and repeat until it stays."""
         everything = np.full(len(self.days), True)
         logs = self.search(np.clip(start, LOWEST + NUDGE, HIGHEST - NUDGE), everything)
-        for _ in range(MOST_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             close = self._run(logs, close=True)
             self._correction = (close + self._floors) / (self._rough(*logs) + self._floors)
             self._weigh(logs)
@@ -145,5 +145,5 @@ class Problem:
             own = self._series == series
             weeks = len(np.unique(self.days[own] // 7))
             # One result of the usual scatter is counted in, as a few results may agree by chance.
-            scatter = np.sqrt((weeks * np.mean(errors[own] ** 2) + USUAL_ERROR**2) / (weeks + 1))
-            self._weights[own] = np.sqrt(weeks / own.sum()) / max(scatter, LEAST_ERROR)
+            scatter = np.sqrt((weeks * np.mean(errors[own] ** 2) + DEFAULT_ERROR**2) / (weeks + 1))
+            self._weights[own] = np.sqrt(weeks / own.sum()) / max(scatter, MIN_ERROR)

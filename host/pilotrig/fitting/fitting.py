@@ -9,7 +9,7 @@ import numpy as np
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.errors import BadInput
 from pilotrig.fitting.estimate import CONSTANTS, FLOOR_MG_L, Estimate, Problem
-from pilotrig.fitting.operation import Numbers, Operation
+from pilotrig.fitting.operation import LoggedOperation, Numbers
 from pilotrig.fitting.replay import Replay
 from pilotrig.fitting.variants import layout_of
 from pilotrig.fitting.waters import COMPARED, OUTFLOW, Measured, Waters
@@ -18,17 +18,17 @@ from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.sim.layout import Layout
 from pilotrig.store import read
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.time_formats import format_day
 from pilotrig.web.reading import read_history
 
-LEAST_WEEKS = 4
+MIN_WEEKS = 4
 FLUSHES = 2  # tank volumes that must pass before the water that was there at first is gone
 WIDEST_TOLD = 2  # high over low
 LEFT_OUT_EVERY = 4  # weeks
-USUAL_RUNS = 25, 2  # rough and close, for the progress bar
-LEAST_RESPONSE = 0.15
-STRAY_FACTOR, MOST_STRAYS = 3, 3  # how far from the model a result is named, and how many are
+DEFAULT_RUNS = 25, 2  # rough and close, for the progress bar
+MIN_RESPONSE = 0.15
+STRAY_FACTOR, MAX_STRAYS = 3, 3  # how far from the model a result is named, and how many are
 WORDS = {"no3_n": "nitrate", "no2_n": "nitrite", "nh4_n": "ammonium", "cod": "filtered COD"}
 OTHERWISE = {
     "rate_factor": "run it for some weeks at a load that leaves nitrogen, with carbon to spare",
@@ -84,7 +84,7 @@ class Fit:
 def fit(
     described: RigFile,
     database: Database,
-    rig: Rig,
+    rig: StoredRig,
     period: tuple[int | None, int | None] = (None, None),
     on_progress: Callable[[float], object] = lambda share: None,
 ) -> Fit:
@@ -97,7 +97,7 @@ def fit(
         )
     history = read_history(database, rig, rig.settings or described.settings, *period)
     samples = read.samples(database, rig.id, *period)
-    operation = Operation(samples, history, described.settings, layout)
+    operation = LoggedOperation(samples, history, described.settings, layout)
     days = range(int(operation.times[0] // DAY_S), int(-(-operation.times[-1] // DAY_S)))
     waters = Waters(history, layout, days)
     measured = waters.measured(_first_day(operation, layout))
@@ -107,7 +107,7 @@ def fit(
 
     replay = Replay(layout, operation, waters, days)
     plans = replay.rough, replay.close
-    usual = sum(n * sum(map(len, plan)) for n, plan in zip(USUAL_RUNS, plans, strict=True))
+    usual = sum(n * sum(map(len, plan)) for n, plan in zip(DEFAULT_RUNS, plans, strict=True))
     problem = Problem(replay, fitted, lambda steps: on_progress(steps / usual))
     logs = problem.solve(np.zeros(len(CONSTANTS)))
     constants = problem.ranges(logs)
@@ -131,19 +131,19 @@ def fit(
     return Fit(rig.name, rig.simulated, days, constants, untold, comparisons, notes)
 
 
-def _first_day(operation: Operation, layout: Layout) -> int:
+def _first_day(operation: LoggedOperation, layout: Layout) -> int:
     times, fed_l = operation.fed_l
     flushed = int(np.searchsorted(fed_l, FLUSHES * sum(tank.volume_l for tank in layout.tanks)))
     return int(times[min(flushed, len(times) - 1)] // DAY_S) + 1
 
 
-def _require_enough(fitted: list[Measured], operation: Operation) -> None:
+def _require_enough(fitted: list[Measured], operation: LoggedOperation) -> None:
     days = sorted({day for each in fitted for day in each.days})
     weeks = min(len({(day - start) // 7 for day in days}) for start in (0, *days[:1]))
-    if weeks < LEAST_WEEKS:
+    if weeks < MIN_WEEKS:
         raise BadInput(
             f"too little data to fit: the effluent's nitrate, ammonium or COD is known in "
-            f"{counted(weeks, 'week')}, and a fit needs {LEAST_WEEKS}. Results count once the rig "
+            f"{counted(weeks, 'week')}, and a fit needs {MIN_WEEKS}. Results count once the rig "
             f"has logged {FLUSHES} tank volumes of water; it has logged "
             f"{operation.fed_l[1][-1] / 1000:,.1f} m³ in all. Sample the influent and the effluent "
             "each week, and `import` the results"
@@ -177,7 +177,7 @@ def _sampling(name: str, found: Estimate, responses: Numbers, fitted: list[Measu
     strengths = np.sqrt(np.mean(responses[:, :, : COMPARED.index("no2_n")] ** 2, axis=0))
     strengths[-2] = 0  # the last tank is sampled as the effluent
     tank, column = np.unravel_index(np.argmax(strengths), strengths.shape)
-    if strengths[tank, column] < LEAST_RESPONSE:
+    if strengths[tank, column] < MIN_RESPONSE:
         return text + f"Nothing that a lab measures followed it in this season: {OTHERWISE[name]}."
     point = "effluent" if tank == len(strengths) + OUTFLOW else f"tank{tank + 1}"
     what = f"{WORDS[COMPARED[column]]} at `{point}`"
@@ -200,7 +200,7 @@ def _strays(comparisons: list[Comparison], days: range) -> list[str]:
                     f"`{series.point}` was {seen:.3g} mg/L, and the model has {modelled:.3g}. "
                     "It pulls the fit: check that result, and the influent's."
                 )
-    if len(strays) <= MOST_STRAYS:
+    if len(strays) <= MAX_STRAYS:
         return strays
     return [
         f"{len(strays)} results are over {STRAY_FACTOR} times off the model. Look at the plots, "

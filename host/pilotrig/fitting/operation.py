@@ -23,7 +23,7 @@ Curve = tuple[Numbers, Numbers]  # Unix times, and a running total at each
 REPLAYED = ("aerate", "mix", "recycle", "dose")  # the logged temperature stands for heat and cold
 
 
-class Operation:
+class LoggedOperation:
     """`settings` and `layout` are those of the rig file, and `history` says what changed when."""
 
     def __init__(

@@ -1,5 +1,7 @@
 """The pages of `fit` and `frontier`: each is one HTML file that works offline."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from pilotrig.fitting import wording
@@ -12,7 +14,7 @@ if TYPE_CHECKING:  # it needs SciPy, which the frontier does not
     from pilotrig.fitting.fitting import Comparison, Fit
 
 BAND_OPACITY = "26"  # in hexadecimal, after a colour
-MOST_COD_MG_L = 15
+MAX_COD_MG_L = 15
 
 
 def fit_page(fit: Fit) -> str:
@@ -54,7 +56,7 @@ def frontier_page(found: Frontier) -> str:
     removal.add("Stoichiometry", least_kg, shares, GREY, "line")
     removal.level("The tank, with carbon to spare", bounds["most_removed_pct"], RED)
     removal.from_zero = False
-    left.level(f"{MOST_COD_MG_L} mg/L", MOST_COD_MG_L, GREY)
+    left.level(f"{MAX_COD_MG_L} mg/L", MAX_COD_MG_L, GREY)
     return render_alone(
         "model.html",
         title="The carbon frontier",

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pilotrig.analysis.inflow import DAY_S
-from pilotrig.fitting.operation import Curve, Numbers, Operation
+from pilotrig.fitting.operation import Curve, LoggedOperation, Numbers
 from pilotrig.fitting.waters import COMPARED, Waters
 from pilotrig.sim.chemistry import O2, TEMP, analysed
 from pilotrig.sim.layout import Duty, Layout
-from pilotrig.sim.tanks import Books, Tank, Train
+from pilotrig.sim.tanks import MassBalance, Tank, Train
 
 HOUR_S = 3600
 CLOSE_STEP_S, AIR_STEP_S = 900, 60
@@ -46,7 +46,7 @@ class _LoggedTank(Tank):
     def lose_heat(self, ms: int, ambient_c: float) -> None:
         self.c[TEMP] = self.temp_c
 
-    def react(self, days: float, before: list[float], contact: float, books: Books) -> None:
+    def react(self, days: float, before: list[float], contact: float, books: MassBalance) -> None:
         if self.oxygen is not None:
             before[O2], self.c[O2] = self.oxygen, AMPLE_OXYGEN_MG_L
         super().react(days, before, contact, books)
@@ -58,7 +58,9 @@ class Replay:
     """It has two plans of the same season: `close` follows each burst of air, and `rough` takes
     up to an hour at a step, for trying many constants."""
 
-    def __init__(self, layout: Layout, operation: Operation, waters: Waters, days: range) -> None:
+    def __init__(
+        self, layout: Layout, operation: LoggedOperation, waters: Waters, days: range
+    ) -> None:
         self._layout, self._operation, self._waters, self.days = layout, operation, waters, days
         self._low_l = layout.full_l - layout.batch_l * layout.drainage
         aerated = {n: duty.tank for n, duty in layout.duties.items() if duty.does == "aerate"}
@@ -90,7 +92,7 @@ class Replay:
         means = []
         for number, (water, steps) in enumerate(zip(self._waters.daily, plan, strict=True)):
             train.receive(water)
-            train.books = books = Books()
+            train.books = books = MassBalance()
             for n, tank in enumerate(tanks):
                 tank.temp_c = water.temp_c
                 tank.oxygen = float(self._oxygen[n][number]) if n in self._oxygen else None

@@ -7,7 +7,7 @@ from pilotrig.analysis.stoichiometry import Carriers, figure
 from pilotrig.analysis.throughput import throughput
 from pilotrig.errors import BadInput, Option
 from pilotrig.fitting import variants
-from pilotrig.fitting.steady import Duty, Outcome, first_to_meet, outcome, require_drainage
+from pilotrig.fitting.steady import DesignCase, Outcome, first_to_meet, outcome, require_drainage
 from pilotrig.fitting.variants import OnDone, with_plant
 from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.sizing.drainage import Drainage
@@ -73,7 +73,7 @@ def _size(site: Drainage, job: tuple[str, RigFile]) -> Sized:
 
     def run(flow_m3_d: float) -> Outcome:
         limits = site.limit_mg_l, site.limit_mg_l  # nitrite is a matter of mixing, and not of size
-        duty = Duty(flow_m3_d, round(site.nitrate_mg_l, 2), site.temp_c, *limits)
+        duty = DesignCase(flow_m3_d, round(site.nitrate_mg_l, 2), site.temp_c, *limits)
         return outcome(pilot, duty, round(site.cod_n_ratio, 2))
 
     # Slow flow can miss the limit too, since the mixing air then takes its carbon.

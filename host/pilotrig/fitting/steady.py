@@ -16,10 +16,10 @@ from pilotrig.sim.simulate import simulate
 MIXING = "timer.mixing"
 MIXINGS = ((3, 180), (5, 60), (10, 120), (15, 120), (25, 120))  # minutes on, in every
 RATIOS = [tenths / 10 for tenths in range(10, 151)]
-FLUSHES, LEAST_DAYS, MOST_DAYS = 4, 4, 20  # how long a run takes to become steady
+FLUSHES, MIN_DAYS, MAX_DAYS = 4, 4, 20  # how long a run takes to become steady
 
 
-class Duty(NamedTuple):
+class DesignCase(NamedTuple):
     """The water, and the nitrate and nitrite that may be left in it."""
 
     flow_m3_d: float
@@ -47,7 +47,7 @@ class Outcome:
 class LeastCarbon:
     """`tried` holds each mixing at its least ratio, with the constants at their worst."""
 
-    duty: Duty
+    duty: DesignCase
     tried: list[Outcome]
     chosen: Outcome  # the one of those that takes the least carbon, or else comes closest
     fitted: Outcome  # that mixing, with the constants as fitted
@@ -59,7 +59,7 @@ def require_drainage(described: RigFile) -> None:
         raise BadInput(f"{described.path} is no drainage rig: it needs [cycle] and [carbon]")
 
 
-def outcome(described: RigFile, duty: Duty, ratio: float) -> Outcome:
+def outcome(described: RigFile, duty: DesignCase, ratio: float) -> Outcome:
     """What the rig's own controller settles at, with a mature film and no faults."""
     dosing = {"carbon": {"mode": "load", "cod_n_ratio": ratio}}
     described = with_settings(
@@ -70,7 +70,7 @@ def outcome(described: RigFile, duty: Duty, ratio: float) -> Outcome:
     steady = {"inflow": plant.get("inflow", {}) | water, "change": []}
     steady["tank1"] = plant.get("tank1", {}) | {"biofilm": 1}
     retention_d = setting(settings, "cycle", "tank_l") / 1000 / duty.flow_m3_d
-    days = round(min(MOST_DAYS, max(LEAST_DAYS, FLUSHES * retention_d)))
+    days = round(min(MAX_DAYS, max(MIN_DAYS, FLUSHES * retention_d)))
     end = simulate(with_plant(described, steady), days=days).between(days - days // 4)
     if not end["cycles"]:
         raise BadInput(f"at {duty.flow_m3_d:.2g} m³/d the rig finishes no batch in days")
@@ -85,7 +85,7 @@ def outcome(described: RigFile, duty: Duty, ratio: float) -> Outcome:
     )
 
 
-def least_carbon(described: RigFile, duty: Duty, on_done: OnDone) -> LeastCarbon:
+def least_carbon(described: RigFile, duty: DesignCase, on_done: OnDone) -> LeastCarbon:
     worst, best = variants.worst_and_best(variants.ranges_of(described))
     mixed = [described]
     if own := _mixing(described):
@@ -128,5 +128,5 @@ def first_to_meet(values: list[float], run: Callable[[float], Outcome]) -> tuple
     return values[high], found
 
 
-def _least_ratio(duty: Duty, described: RigFile) -> Outcome:
+def _least_ratio(duty: DesignCase, described: RigFile) -> Outcome:
     return first_to_meet(RATIOS, partial(outcome, described, duty))[1]

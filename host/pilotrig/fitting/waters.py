@@ -11,7 +11,7 @@ from pilotrig.errors import BadInput
 from pilotrig.fitting.operation import Numbers
 from pilotrig.sim.layout import Layout
 from pilotrig.sim.season import DRAINAGE, usual_temp_c
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 
 FED = ("no3_n", "no2_n", "nh4_n", "cod", "po4_p", "oxygen")
 COMPARED = ("no3_n", "nh4_n", "cod", "no2_n")
@@ -35,7 +35,7 @@ class Waters:
     def __init__(self, history: History, layout: Layout, days: range) -> None:
         self._history, self._layout, self._days = history, layout, days
         self.notes: list[str] = []
-        usual = replace(DRAINAGE if layout.drainage else Water(), **layout.spec.water)
+        usual = replace(DRAINAGE if layout.drainage else WaterSpec(), **layout.spec.water)
         fed = {name: found for name in FED if (found := self._daily(name, "influent")) is not None}
         leading = "nh4_n" if usual.nh4_n > usual.no3_n and not layout.drainage else "no3_n"
         if leading not in fed:
@@ -92,7 +92,7 @@ class Waters:
         days = sorted(means)
         return np.interp(self._days, days, [means[day] for day in days])
 
-    def _temperatures(self, usual: Water) -> Numbers:
+    def _temperatures(self, usual: WaterSpec) -> Numbers:
         tanks = [f"tank{n + 1}" for n in range(len(self._layout.tanks))]
         found = self._daily("temperature", "tank", *tanks, "effluent", "influent")
         if found is not None:

@@ -1,5 +1,7 @@
 """A fit and a frontier in words and rows, for the terminal and for their pages."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from pilotrig.fitting.frontier import Frontier, Point

@@ -11,7 +11,7 @@ from pilotrig.importing.columns import Columns
 from pilotrig.importing.companions import Companions
 from pilotrig.importing.grid import Cell, text_of
 from pilotrig.importing.numbers import has_number, is_missing
-from pilotrig.importing.samples import Block
+from pilotrig.importing.samples import SampleBlock
 from pilotrig.importing.units import is_clear_unit, split_unit
 from pilotrig.importing.words import known_point
 
@@ -74,7 +74,7 @@ class Cells:
                     "name those too, or leave out that flag"
                 )
 
-    def runs(self, block: Block) -> Iterator[Run]:
+    def runs(self, block: SampleBlock) -> Iterator[Run]:
         width = len(self._columns.headers)
         cells = list(zip_longest(*(sample.cells for sample in block.samples), fillvalue=""))
         cells += [("",) * len(block.samples)] * (width - len(cells))
@@ -86,7 +86,7 @@ class Cells:
             names = [self._header(at)] * len(points)
             yield from self._grouped(at, names, points, column, cells)
 
-    def account_for(self, block: Block) -> None:
+    def account_for(self, block: SampleBlock) -> None:
         for at in self._left_out:
             what = "skipped" if at in self._columns.flagged else "no result"
             reason = f"the column {self._columns.headers[at]!r}, which is {what}"
@@ -99,7 +99,7 @@ class Cells:
         headers, signs = self._columns.headers, self._companions.of[at]["qualifier"]
         return headers[signs[0]] if signs and headers[at] == f"column {at + 1}" else headers[at]
 
-    def _without_repeats(self, cells: Sequence[Cell], block: Block) -> list[Cell]:
+    def _without_repeats(self, cells: Sequence[Cell], block: SampleBlock) -> list[Cell]:
         """Each row of a sample repeats its number and its remark."""
         keys = zip(block.times, (sample.point for sample in block.samples), cells, strict=True)
         firsts: dict[tuple[int, str, Cell], int] = {}
@@ -108,7 +108,7 @@ class Cells:
         ]
 
     def _long_runs(
-        self, at: int, block: Block, cells: list[tuple[Cell, ...]], points: list[str]
+        self, at: int, block: SampleBlock, cells: list[tuple[Cell, ...]], points: list[str]
     ) -> Iterator[Run]:
         columns = self._columns
         names = list(map(text_of, cells[columns.name_at or 0]))

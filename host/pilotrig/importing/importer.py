@@ -10,13 +10,13 @@ from pilotrig.importing.grid import Progress, no_progress
 from pilotrig.importing.merger import Merger
 from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.reader import Reader, Results
-from pilotrig.importing.samples import Block
+from pilotrig.importing.samples import SampleBlock
 from pilotrig.importing.summary import ColumnStats, Stats, advice, describe_column
 from pilotrig.importing.zones import iso
 from pilotrig.store import rigs
 from pilotrig.store.database import open_database
 from pilotrig.store.imports import Source
-from pilotrig.store.incoming import Incoming, Series, receiving
+from pilotrig.store.incoming import Incoming, IncomingSeries, receiving
 from pilotrig.store.quality import GOOD
 
 
@@ -73,11 +73,11 @@ def _part(options: ReadOptions) -> str:
     return " ".join(f"{flag} {value}" for flag, value in flags.items() if value)
 
 
-def _receive(incoming: Incoming, block: Block, found: list[Results], stats: Stats) -> None:
+def _receive(incoming: Incoming, block: SampleBlock, found: list[Results], stats: Stats) -> None:
     times, written = block.times, (sample.written for sample in block.samples)
     first = incoming.add_samples(list(zip(times, written, block.day_only, strict=True)))
     for header, meaning, point, rows, values in found:
-        series = Series(point, meaning.parameter, meaning.unit)
+        series = IncomingSeries(point, meaning.parameter, meaning.unit)
         numbers, texts, belows, qualities, _ = zip(*values, strict=True)
         ids: Sequence[int] = range(first, first + len(times))
         when = times

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from pilotrig.analysis.inflow import DAY_S, Inflow
 from pilotrig.errors import BadInput
 from pilotrig.importing.options import NO_OPTIONS, ReadOptions
-from pilotrig.importing.reader import Reading, read_table
+from pilotrig.importing.reader import ReadResult, read_table
 from pilotrig.importing.zones import day_range, iso
 from pilotrig.plural import counted
 
@@ -37,7 +37,7 @@ def read_inflow(path: Path, options: ReadOptions = NO_OPTIONS) -> Inflow:
     )
 
 
-def _series(reading: Reading, parameter: str) -> dict[int, float]:
+def _series(reading: ReadResult, parameter: str) -> dict[int, float]:
     rows = [
         (place, measurement)
         for column in reading.columns
@@ -80,7 +80,7 @@ def _series(reading: Reading, parameter: str) -> dict[int, float]:
 
 
 def _steps(
-    reading: Reading, flow: dict[int, float], nitrate: dict[int, float], options: ReadOptions
+    reading: ReadResult, flow: dict[int, float], nitrate: dict[int, float], options: ReadOptions
 ) -> tuple[list[int], int]:
     times = sorted({*flow, *nitrate})
     if len(times) < 2:

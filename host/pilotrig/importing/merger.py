@@ -11,12 +11,12 @@ from pilotrig.importing.meanings import PARAMETERS
 from pilotrig.importing.zones import iso
 from pilotrig.plural import counted
 from pilotrig.store import imports, rigs
-from pilotrig.store.comparison import Comparison
+from pilotrig.store.comparison import ImportComparison
 from pilotrig.store.database import Database
 from pilotrig.store.incoming import Incoming
 from pilotrig.store.measurements import Measurement
 from pilotrig.store.quality import GOOD
-from pilotrig.store.versions import Likeness
+from pilotrig.store.versions import ImportOverlap
 
 MAX_LISTED = 20  # removed values, each in a note of its own
 
@@ -35,7 +35,7 @@ class Merger:
         at_once = incoming.count <= imports.STEP / 10 and not dry_run
         with incoming.attached_to(database), database.transaction() if at_once else nullcontext():
             rig = rigs.find_rig(database, name, create=not dry_run)
-            comparison = Comparison(database, rig.id, incoming)
+            comparison = ImportComparison(database, rig.id, incoming)
             (self._replace if replace else self._check_conflicts)(comparison)
             return {
                 "import": None if dry_run else comparison.store(partial(progress, "Storing")),
@@ -44,7 +44,7 @@ class Merger:
                 "removed": comparison.removed,
             }
 
-    def _check_conflicts(self, comparison: Comparison) -> None:
+    def _check_conflicts(self, comparison: ImportComparison) -> None:
         source = self._incoming.source
         related = [
             comparison.likeness(each)
@@ -68,7 +68,7 @@ class Merger:
                 "lacks or reads in another way; both are kept, and --replace removes the old"
             )
 
-    def _check_values(self, comparison: Comparison) -> None:
+    def _check_values(self, comparison: ImportComparison) -> None:
         """A value that contradicts a stored one stops the import if reports use its parameter."""
         known, others, first = 0, 0, None
         for stored, id in comparison.clashes():
@@ -90,7 +90,7 @@ class Merger:
                 "both are kept, and --replace removes the old"
             )
 
-    def _replace(self, comparison: Comparison) -> None:
+    def _replace(self, comparison: ImportComparison) -> None:
         others = [comparison.likeness(each) for each in comparison.earlier]
         replaced = comparison.replace(others)
         for each in replaced:
@@ -103,7 +103,7 @@ class Merger:
         for likeness in doubtful:
             self._notes += self._kept_note(likeness, comparison.unmatched(likeness.earlier))
 
-    def _kept_note(self, likeness: Likeness, count: int) -> Iterator[str]:
+    def _kept_note(self, likeness: ImportOverlap, count: int) -> Iterator[str]:
         earlier = likeness.earlier
         if count:
             yield (

@@ -20,7 +20,7 @@ from pilotrig.importing.meanings import NO_UNIT, Meaning, parameter_in
 from pilotrig.importing.options import ReadOptions
 from pilotrig.importing.points import Points
 from pilotrig.importing.renames import Renames
-from pilotrig.importing.samples import Block, Samples
+from pilotrig.importing.samples import SampleBlock, Samples
 from pilotrig.importing.table import TIME_ROLES
 from pilotrig.importing.values import NO_VALUE, Value, Values, common_mark
 from pilotrig.importing.words import known_point, take_point, words
@@ -49,7 +49,7 @@ class Column:
 
 
 @dataclass
-class Reading:
+class ReadResult:
     columns: list[Column] = field(default_factory=list)
     rows: int = 0  # samples, or for a long table its lines
     layouts: list[str] = field(default_factory=list)
@@ -60,7 +60,7 @@ class Reading:
         return [each for column in self.columns for each in column.measurements]
 
 
-def read_table(path: Path, options: ReadOptions, only: tuple[str, ...] = ()) -> Reading:
+def read_table(path: Path, options: ReadOptions, only: tuple[str, ...] = ()) -> ReadResult:
     """Read every table in a file into memory. With `only`, other parameters cause no error."""
     reader = Reader(path, options, only)
     columns: dict[tuple[str, Meaning], Column] = {}
@@ -74,7 +74,7 @@ def read_table(path: Path, options: ReadOptions, only: tuple[str, ...] = ()) -> 
                 column.measurements.append(Measurement(*what, meaning.unit, *origin, quality))
                 column.places.append(sample.place)
     notes = reader.account.all_notes()
-    return Reading(list(columns.values()), reader.rows, reader.layouts, notes, reader.zone)
+    return ReadResult(list(columns.values()), reader.rows, reader.layouts, notes, reader.zone)
 
 
 class Reader:
@@ -104,7 +104,7 @@ class Reader:
         self._meanings: set[Meaning] = set()
         self._filled: set[str] = set()  # the headers under which there was a value
 
-    def blocks(self) -> Iterator[tuple[Block, list[Results]]]:
+    def blocks(self) -> Iterator[tuple[SampleBlock, list[Results]]]:
         try:
             notes = self.account.notes
             sheets, self.digest = read_file(self._path, self._options, notes, self._progress)
@@ -137,7 +137,7 @@ class Reader:
                 self.account.leave_out(problem, row.place)
         return [columns for columns, problem in zip(tables, problems, strict=True) if not problem]
 
-    def _read(self, sheet: Sheet, columns: Columns) -> Iterator[tuple[Block, list[Results]]]:
+    def _read(self, sheet: Sheet, columns: Columns) -> Iterator[tuple[SampleBlock, list[Results]]]:
         self._headers += columns.headers
         dated_by_lab = _is_dated_by_the_lab(columns)
         samples = Samples(columns, self._options, self.account, self.points.wanted)
@@ -214,7 +214,7 @@ class Reader:
         return values
 
     def _results(
-        self, block: Block, run: Run, series: Values, read: Callable[..., Value]
+        self, block: SampleBlock, run: Run, series: Values, read: Callable[..., Value]
     ) -> Results:
         values: list[Value] = []
         try:
@@ -233,7 +233,9 @@ class Reader:
         point = self.points.stored(run.point, series.meaning.point)
         return Results(series.header, series.meaning, point, rows, values)
 
-    def _check_distinct(self, block: Block, headings: list[Heading], found: list[Results]) -> None:
+    def _check_distinct(
+        self, block: SampleBlock, headings: list[Heading], found: list[Results]
+    ) -> None:
         """Two columns of one parameter are most often influent and effluent, not replicates."""
         earlier: dict[tuple[str, str], list[tuple[Heading, Results]]] = {}
         for heading, each in zip(headings, found, strict=True):

@@ -30,7 +30,7 @@ class Sample(NamedTuple):
     written: str  # its time, likewise
 
 
-class Block(NamedTuple):
+class SampleBlock(NamedTuple):
     """Some samples that follow each other, with a time for each."""
 
     samples: list[Sample]
@@ -62,20 +62,22 @@ class Samples:
     def __len__(self) -> int:
         return len(self._spool)
 
-    def blocks(self, ranged: bool) -> Iterator[Block]:
+    def blocks(self, ranged: bool) -> Iterator[SampleBlock]:
         """If `ranged`, only those between --from and --to."""
         for number, samples in enumerate(blocks(self._spool)):
             rows = slice(number * BLOCK_ROWS, (number + 1) * BLOCK_ROWS)
-            block = Block(samples, list(self._times.times[rows]), list(self._times.day_only[rows]))
+            block = SampleBlock(
+                samples, list(self._times.times[rows]), list(self._times.day_only[rows])
+            )
             if ranged and (self._options.first or self._options.last):
                 block = self._in_range(block)
             if block.samples:
                 yield block
 
-    def _in_range(self, block: Block) -> Block:
+    def _in_range(self, block: SampleBlock) -> SampleBlock:
         local = day_range(self._options.first, self._options.last, self.zone)
         utc = day_range(self._options.first, self._options.last)  # a day alone is at midnight UTC
-        kept = Block([], [], [])
+        kept = SampleBlock([], [], [])
         for sample, time, day_only in zip(*block, strict=True):
             first, last = utc if day_only else local
             if (first is None or first <= time) and (last is None or time < last):

@@ -86,9 +86,11 @@ class Client:
             )
         return info
 
-    def board(self) -> capacity.Board | None:
+    def board(self) -> capacity.BoardFacts | None:
         """None for a rig that does not say: a virtual one, or one that runs 0.1."""
-        board = capacity.Board(*self.inputs(*(field.name for field in fields(capacity.Board))))
+        board = capacity.BoardFacts(
+            *self.inputs(*(field.name for field in fields(capacity.BoardFacts)))
+        )
         return board if board.chip else None
 
     def inputs(self, *names: str) -> list[int]:

@@ -16,7 +16,7 @@ from pymodbus.pdu import ModbusPdu
 
 from pilotrig.errors import Failure, Message, Option
 from pilotrig.link.address import Address
-from pilotrig.link.port import BUSY_S, GIVE_WAY_S, LOOK_S, TURN_S, Port
+from pilotrig.link.port import BUSY_S, GIVE_WAY_S, LOOK_S, TURN_S, SharedPort
 from pilotrig.link.wires import (
     GatewayGotNoReply,
     PortBusy,
@@ -62,10 +62,10 @@ class Line(ModbusClientMixin[ModbusPdu]):
         self,
         address: Address,
         opener: Callable[[Address], Wire] = open_wire,
-        port: Port | None = None,
+        port: SharedPort | None = None,
     ) -> None:
         self.address = address
-        self.port = port or Port(opener)
+        self.port = port or SharedPort(opener)
         self._has_answered = False
         self._silent_since: float | None = None  # when the last request was given up
         self._at_most_s = 0.0  # all that a repeated request tells of the round trip
@@ -105,11 +105,11 @@ class Line(ModbusClientMixin[ModbusPdu]):
     def _in_step(self, pdu: bytes, waits_s: Sequence[float]) -> bytes:
         in_doubt, unit = self.port.in_doubt, self.address.unit
         if unit in in_doubt:
-            reply, _ = self._insist(self._marker_between(in_doubt[unit], pdu), waits_s)
+            reply, _ = self._retry(self._marker_between(in_doubt[unit], pdu), waits_s)
             if reply[0] & 0x80:
                 return reply
         in_doubt[unit] = pdu
-        reply, repeated = self._insist(pdu, waits_s)
+        reply, repeated = self._retry(pdu, waits_s)
         if not repeated:
             del in_doubt[unit]
         return reply
@@ -120,7 +120,7 @@ class Line(ModbusClientMixin[ModbusPdu]):
         size = next(size for size in self.port.marker_sizes if size != taken)
         return struct.pack(">BHH", 3 if pdu[0] == 4 else 4, 0, size)
 
-    def _insist(self, pdu: bytes, waits_s: Sequence[float]) -> tuple[bytes, bool]:
+    def _retry(self, pdu: bytes, waits_s: Sequence[float]) -> tuple[bytes, bool]:
         """The reply, and whether it took more than one try."""
         port, began = self.port, time.monotonic()
         since = began if self._silent_since is None else self._silent_since

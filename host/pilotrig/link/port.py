@@ -20,7 +20,7 @@ LOOK_S = 0.005
 BUSY_S = 20  # patience with a busy port, or a busy rig
 
 
-class Port:
+class SharedPort:
     def __init__(self, opener: Callable[[Address], Wire] = open_wire) -> None:
         self.round_trip_s: float | None = None  # near the longest of late; None until measured
         self.heard_at = float("-inf")  # when a rig or the gateway last answered

@@ -63,10 +63,10 @@ def open_port(port: str) -> serial.Serial:
     try:
         return serial.Serial(port, 115200, timeout=0.05, write_timeout=REPLY_S, exclusive=True)
     except (OSError, ValueError) as error:
-        raise OSError(f"cannot open {port}: {_cure(port, error)}") from error
+        raise OSError(f"cannot open {port}: {_hint(port, error)}") from error
 
 
-def _cure(port: str, error: Exception) -> str:
+def _hint(port: str, error: Exception) -> str:
     code = getattr(error, "errno", None)
     # On Windows pyserial gives no code, and a port in use reads as a PermissionError.
     if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError(" in str(error):

@@ -5,6 +5,7 @@ beforehand that an adapter echoes, and they do not say why a port would not open
 """
 
 import errno
+import logging
 import os
 import random
 import socket
@@ -20,10 +21,11 @@ from pilotrig.link.address import Address
 
 CONNECT_S = 12  # two round trips of 5 s, should the first packet be lost
 BROKEN_OFF_S = 0.25  # of silence after the start of a reply: it was damaged
-LONGEST_FRAME = 256
+MAX_FRAME_BYTES = 256
 SERIAL_READ_S = 0.02
 NO_PATH, TARGET_SILENT = GATEWAY_GOT_NO_REPLY = (0x0A, 0x0B)
 
+logging.getLogger("pymodbus").addHandler(logging.NullHandler())  # it logs all noise on a line
 _RTU = FramerRTU(is_request=False, get_mcb=None)
 _MBAP = FramerSocket(is_request=False, get_mcb=None)
 
@@ -101,10 +103,10 @@ class _Rtu:
         self._send(request)
         heard = b""
         deadline = time.monotonic() + wait_s + len(request) * self._char_s
-        latest = deadline + 2 * LONGEST_FRAME * self._char_s + 2  # a babbling line must end too
+        latest = deadline + 2 * MAX_FRAME_BYTES * self._char_s + 2  # a babbling line must end too
         while True:
             data = self._receive(max(0.0, deadline - time.monotonic()))
-            heard = (heard + data)[-4 * LONGEST_FRAME :].replace(request, b"")
+            heard = (heard + data)[-4 * MAX_FRAME_BYTES :].replace(request, b"")
             if reply := self._reply_in(heard, pdu):
                 return reply
             now = time.monotonic()

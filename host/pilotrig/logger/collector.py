@@ -1,4 +1,4 @@
-"""Brings the database up to date with one rig, a visit at a time.
+"""Brings the database up to date with one rig, a poll at a time.
 
 Only the database remembers how far it has come, so the logger may be killed at any moment.
 """
@@ -17,8 +17,9 @@ from pilotrig.logger.status_cache import StatusCache
 from pilotrig.store import dating, journals, read, rigs
 from pilotrig.store.append import append, decode, fill_gap, gaps_from
 from pilotrig.store.database import Database
-from pilotrig.store.journals import Journal
-from rigfw.journal.records import FORMAT, Record, number_of
+from pilotrig.store.journals import StoredJournal
+from rigfw.journal.decoding import Record
+from rigfw.journal.records import FORMAT, number_of
 from rigfw.modbus import registers
 
 BATCH_S = 2.0  # of reading, between two commits
@@ -31,13 +32,13 @@ ROUTINE = {"sample", "batch", "layout"}  # any other record may stand for a chan
 
 
 @dataclass
-class Visit:
-    rig: rigs.Rig | None = None
+class Poll:
+    rig: rigs.StoredRig | None = None
     status: dict[str, Any] | None = None
     records: int = 0
     alarms: list[Record] = field(default_factory=list)  # the recent ones among them
     next_seq: int = 0  # the first number that is not collected yet
-    end_seq: int = 0  # the rig's own next number, when the visit began
+    end_seq: int = 0  # the rig's own next number, when the poll began
     restarted: bool = False  # the rig did, in the middle of it
     kinds: set[str] = field(default_factory=set)  # of the records
     ahead_s: int = 0  # the rig's clock, of this computer's
@@ -47,7 +48,7 @@ class Visit:
 class _Reading:
     """A stored journal, and the rig's records that follow it."""
 
-    journal: Journal
+    journal: StoredJournal
     records: Iterator[bytes]
     vouched_bytes: int = 0  # so many come in one reply with a stored record, so from the same rig
 
@@ -74,12 +75,12 @@ class Collector:
         self._progress = progress
         self._cache = StatusCache(client, client.address.over_network and metered is not False)
         self._clock = hostclock.ClockSetter(client, say, set_clock)
-        self._last: Info | None = None  # at the last visit that caught up
+        self._last: Info | None = None  # at the last poll that caught up
         self._reviewed = self._dates_checked = 0  # the journal for which each has been done
         self._stored_to = (0, 0)  # the journal's identity, and the first number not stored
         self._watched = (0, range(0))  # and the numbers whose alarms were told without being stored
 
-    def visit(self, database: Database, visit: Visit) -> None:
+    def visit(self, database: Database, visit: Poll) -> None:
         """Fills in `visit` as it goes, so that what was learnt before a Failure is not lost."""
         info, ahead_s = self._look(visit)
         journal = self._collect(database, info, ahead_s, visit)
@@ -88,7 +89,7 @@ class Collector:
             self._cache.forget()
             self._collect(database, *self._look(visit), visit)
 
-    def watch(self, visit: Visit) -> None:
+    def watch(self, visit: Poll) -> None:
         """With no database: learn the status and the alarms, which people must hear of anyway."""
         info, _ = self._look(visit)
         first = self._stored_to[1] if self._stored_to[0] == info.journal_id else info.next_seq
@@ -101,7 +102,7 @@ class Collector:
                 self._note_alarms([decode(raw)], info, visit)
                 self._watched = info.journal_id, range(seqs.start, number_of(raw) + 1)
 
-    def _look(self, visit: Visit) -> tuple[Info, int]:
+    def _look(self, visit: Poll) -> tuple[Info, int]:
         """The registers, and by how much the rig's clock is ahead. It renews the status."""
         client = self._client
         asked, info, answered = time.time(), client.info(), time.time()
@@ -118,8 +119,8 @@ class Collector:
         return info, visit.ahead_s
 
     def _collect(
-        self, database: Database, info: Info, ahead_s: int, visit: Visit
-    ) -> Journal | None:
+        self, database: Database, info: Info, ahead_s: int, visit: Poll
+    ) -> StoredJournal | None:
         """Returns the journal if it has caught up."""
         seen = self._sighting()
         known = journals.with_identity(database, info.journal_id)
@@ -160,7 +161,7 @@ class Collector:
             str(address), status["name"], virtual, may_have_moved, self._others
         )
 
-    def _continued(self, known: list[Journal], info: Info) -> _Reading | None:
+    def _continued(self, known: list[StoredJournal], info: Info) -> _Reading | None:
         """The stored journal whose last record the rig still agrees with."""
         for journal in known:
             last_seq = journal.next_seq - 1
@@ -187,7 +188,7 @@ class Collector:
     ) -> _Reading:
         with database.transaction():
             journal, follows = journals.begin(database, info.journal_id, seen)
-            rig = journals.sight(database, journal, seen)
+            rig = journals.record_contact(database, journal, seen)
         if rolled_back:
             self._watched = 0, range(0)  # it will use its numbers again
         if follows:
@@ -198,7 +199,7 @@ class Collector:
             )
         return _Reading(journal, self._client.records(journal.next_seq))
 
-    def _unchanged(self, info: Info, visit: Visit) -> bool:
+    def _unchanged(self, info: Info, visit: Poll) -> bool:
         if self._client.inputs("boot", "journal_id") != [info.boot, info.journal_id]:
             visit.restarted = True
             self._cache.forget()
@@ -207,16 +208,16 @@ class Collector:
     def _file(
         self,
         database: Database,
-        journal: Journal,
+        journal: StoredJournal,
         seen: journals.Sighting,
         info: Info,
-        visit: Visit,
+        visit: Poll,
     ) -> None:
         """Find the controller's rig, and keep its settings and status."""
         renamed = journals.is_renamed(database, journal, seen)
         with database.transaction():
             before = journals.rig_of(database, journal)
-            rig = visit.rig = journals.sight(database, journal, seen)
+            rig = visit.rig = journals.record_contact(database, journal, seen)
         if renamed:
             self._say(_after_renaming(before, rig, seen.name))
         changed = info.settings_crc not in (0, rig.settings_crc)  # a blank rig leaves the last ones
@@ -226,7 +227,7 @@ class Collector:
             self._cache.follow_relays(info, rig)
         self._save_status(database, rig, visit)
 
-    def _follow_records(self, database: Database, info: Info, visit: Visit) -> None:
+    def _follow_records(self, database: Database, info: Info, visit: Poll) -> None:
         """Bring what the new records tell into the status."""
         if self._cache.fresh or not visit.rig or not visit.kinds:
             return
@@ -236,11 +237,11 @@ class Collector:
             self._cache.follow_sample(sample)
         self._save_status(database, visit.rig, visit)
 
-    def _save_status(self, database: Database, rig: rigs.Rig, visit: Visit) -> None:
+    def _save_status(self, database: Database, rig: rigs.StoredRig, visit: Poll) -> None:
         visit.status = self._cache.status
         rigs.save_status(database, rig.id, visit.status, round(time.time()))
 
-    def _catch_up(self, database: Database, reading: _Reading, info: Info, visit: Visit) -> None:
+    def _catch_up(self, database: Database, reading: _Reading, info: Info, visit: Poll) -> None:
         visit.next_seq, visit.end_seq = reading.journal.next_seq, info.next_seq
         records = _until(reading.records, info.next_seq - 1)
         pause_at, size = time.monotonic() + VISIT_S, 0
@@ -256,7 +257,12 @@ class Collector:
                 return
 
     def _store(
-        self, database: Database, journal: Journal, batch: list[bytes], info: Info, visit: Visit
+        self,
+        database: Database,
+        journal: StoredJournal,
+        batch: list[bytes],
+        info: Info,
+        visit: Poll,
     ) -> None:
         appended = append(database, journal.id, batch, move_dates=False)
         visit.next_seq = number_of(batch[-1]) + 1
@@ -274,7 +280,7 @@ class Collector:
         self._progress(len(batch), max(0, info.next_seq - visit.next_seq))
 
     def _ask_again_for_gaps(
-        self, database: Database, journal: Journal, info: Info, visit: Visit
+        self, database: Database, journal: StoredJournal, info: Info, visit: Poll
     ) -> None:
         """Release 0.1 could take records for lost while the rig still had them."""
         for first, last in gaps_from(database, journal.id, info.first_seq):
@@ -286,7 +292,7 @@ class Collector:
                 visit.records += found
                 self._say(f"the rig still had {found} of the records {first} to {last}")
 
-    def _note_alarms(self, records: Iterable[Record], info: Info, visit: Visit) -> None:
+    def _note_alarms(self, records: Iterable[Record], info: Info, visit: Poll) -> None:
         identity, watched = self._watched
         for record in records:
             told = identity == info.journal_id and record.seq in watched
@@ -295,7 +301,7 @@ class Collector:
                 visit.alarms.append(record)
 
     def _date(
-        self, database: Database, journal: Journal, info: Info, ahead_s: int, visit: Visit
+        self, database: Database, journal: StoredJournal, info: Info, ahead_s: int, visit: Poll
     ) -> None:
         now = info.time
         if not now and self._clock.may_date(dating.newest_time(database, journal.id)):
@@ -310,7 +316,12 @@ class Collector:
             self._dates_checked = journal.id
 
     def _keep_clock(
-        self, database: Database, journal: Journal, info: Info, ahead_s: int, rig: rigs.Rig
+        self,
+        database: Database,
+        journal: StoredJournal,
+        info: Info,
+        ahead_s: int,
+        rig: rigs.StoredRig,
     ) -> bool:
         if not info.time:
             return self._clock.start(dating.newest_time(database, journal.id))
@@ -325,7 +336,7 @@ class Collector:
                 return
 
 
-def _after_renaming(before: rigs.Rig, rig: rigs.Rig, name: str) -> str:
+def _after_renaming(before: rigs.StoredRig, rig: rigs.StoredRig, name: str) -> str:
     if rig.id != before.id:
         return (
             f"the controller of {before.name} has moved to {rig.name}. "
@@ -346,7 +357,7 @@ def _batch(records: Iterator[bytes], seconds: float) -> Iterator[bytes]:
 
 
 def _until(records: Iterator[bytes], last_seq: int) -> Iterator[bytes]:
-    """A fast rig may write as quickly as it is read, so a visit sets itself an end."""
+    """A fast rig may write as quickly as it is read, so a poll sets itself an end."""
     for record in records:
         yield record
         if number_of(record) >= last_seq:

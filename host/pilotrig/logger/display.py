@@ -1,5 +1,7 @@
 """What the logger prints: a line for each happening, and a bar during a long catch-up."""
 
+from __future__ import annotations
+
 import contextlib
 import sys
 import threading
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
 LONG_CATCH_UP = 300  # records: about ten seconds at 19,200 baud
 
 
-class Terminal:
+class LoggerDisplay:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._bars: Progress | None = None

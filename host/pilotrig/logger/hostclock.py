@@ -15,7 +15,7 @@ from pilotrig.store.dating import WRONG_BY_S
 from pilotrig.time_formats import format_minute
 from rigfw.base.clock import MAX_UNIX_TIME, MIN_UNIX_TIME
 from rigfw.base.text import duration
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 
 TOLERANCE_S = 5
 DRIFT_S = 60  # a battery clock is not ahead by more than this without a reason

@@ -14,8 +14,8 @@ from pilotrig.errors import BadInput, Failure
 from pilotrig.link.address import Address
 from pilotrig.link.client import Client
 from pilotrig.link.line import Line, NoAnswer
-from pilotrig.link.port import Port
-from pilotrig.logger.collector import Collector, Visit
+from pilotrig.link.port import SharedPort
+from pilotrig.logger.collector import Collector, Poll
 from pilotrig.logger.sender import Outlet, Sender
 from pilotrig.plural import counted
 from pilotrig.store.database import Database, StoreFailure, open_database
@@ -36,8 +36,8 @@ class Display(Protocol):
 @dataclass(frozen=True)
 class Options:
     set_clock: bool = False  # the user vouches for this computer's clock
-    unmetered: bool = False  # read the whole status at every visit, also over a network
-    hang_up: bool = False  # close a connection after every visit
+    unmetered: bool = False  # read the whole status at every poll, also over a network
+    hang_up: bool = False  # close a connection after every poll
     spell_option: Callable[[str], str] = "`{}`".format  # in the errors that it prints and sends
 
 
@@ -54,7 +54,7 @@ class RigLogger:
         path: Path,
         display: Display,
         outlets: Sequence[Outlet],
-        port: Port | None = None,
+        port: SharedPort | None = None,
         options: Options = DEFAULTS,
     ) -> None:
         self.succeeded = False
@@ -64,7 +64,7 @@ class RigLogger:
         self._complain = partial(display.complain, address)
         self._line = Line(address, port=port)
         self._options = options
-        self._answered = False  # at the last visit
+        self._answered = False  # at the last poll
         self._collector = Collector(
             Client(self._line),
             self._say,
@@ -80,8 +80,8 @@ class RigLogger:
         """The name in release 0.1."""
         return self.senders
 
-    def catch_up(self) -> Visit:
-        """Collect what the rig holds now, however fast it writes more. Returns the last visit."""
+    def catch_up(self) -> Poll:
+        """Collect what the rig holds now, however fast it writes more. Returns the last poll."""
         records = fruitless = end_seq = 0
         while not self.succeeded and fruitless < FRUITLESS_VISITS:
             visit, failure = self._visit()
@@ -118,11 +118,11 @@ class RigLogger:
                 stop.wait(due - time.monotonic())
         self._close()
 
-    def _visit(self) -> tuple[Visit, Failure | None]:
-        visit = Visit()
+    def _visit(self) -> tuple[Poll, Failure | None]:
+        visit = Poll()
         failure = _outcome(lambda: self._collector.visit(self._open_database(), visit))
         if isinstance(failure, NoAnswer) and self._answered and not visit.status:
-            # The connection may have died while it was idle. This visit opens a new one.
+            # The connection may have died while it was idle. This poll opens a new one.
             failure = _outcome(lambda: self._collector.visit(self._open_database(), visit))
         if isinstance(failure, StoreFailure | BadInput):
             self._close_database()
@@ -176,7 +176,7 @@ def run(
     every_s: float | None,
     stop: threading.Event,
     options: Options = DEFAULTS,
-    ports: Mapping[str, Port] | None = None,
+    ports: Mapping[str, SharedPort] | None = None,
 ) -> bool:
     """Log until `stop` is set, or only catch up if `every_s` is None. True if all went well.
 
@@ -185,7 +185,7 @@ def run(
     with contextlib.suppress(StoreFailure):  # a full disk may pass; a wrong file will not
         open_database(path, create=True).close()
     everyone = frozenset(map(str, addresses))
-    ports = {address.url: Port() for address in addresses} | dict(ports or {})
+    ports = {address.url: SharedPort() for address in addresses} | dict(ports or {})
     loggers = [
         RigLogger(
             address,

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from typing import Protocol
 
 from pilotrig.errors import Failure
-from pilotrig.logger.collector import Visit
+from pilotrig.logger.collector import Poll
 
 FIRST_RETRY_S = 2
-LONGEST_RETRY_S = 300
+MAX_RETRY_S = 300
 
 
 class Outlet(Protocol):
     name: str  # safe to print: it holds no password
 
-    def note(self, visit: Visit, failure: Failure | None) -> None:
-        """Take in the outcome of a visit. Called from the rig's thread; must not wait."""
+    def note(self, visit: Poll, failure: Failure | None) -> None:
+        """Take in the outcome of a poll. Called from the rig's thread; must not wait."""
 
     def deliver(self) -> None:
         """Send whatever is owed. After an exception it is still owed."""
@@ -33,7 +33,7 @@ class Sender:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def note(self, visit: Visit, failure: Failure | None) -> None:
+    def note(self, visit: Poll, failure: Failure | None) -> None:
         self._outlet.note(visit, failure)
         self._news.set()
 
@@ -59,7 +59,7 @@ class Sender:
         except Exception as error:  # a hundred services, each with its own ways to fail
             if not self._retry_s:
                 self._say(f"cannot reach {self._outlet.name}: {error}. It will be tried again")
-            self._retry_s = min(2 * self._retry_s or FIRST_RETRY_S, LONGEST_RETRY_S)
+            self._retry_s = min(2 * self._retry_s or FIRST_RETRY_S, MAX_RETRY_S)
         else:
             if self._retry_s:
                 self._say(f"reached {self._outlet.name} again")

@@ -13,28 +13,28 @@ from pilotrig.errors import BadInput
 from pilotrig.link.client import Client, Info
 from pilotrig.link.wording import FULL_LEVEL
 from pilotrig.store.read import Entry
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from rigfw.control.block import PHASES
 from rigfw.modbus.registers import NO_VALUE, SWITCH_BITS, WINDOW_BYTES
 from rigfw.settings.table import Settings
 
-VISITS_PER_REQUEST = 16  # so many visits earn one request for the document
+POLLS_PER_REQUEST = 16  # so many polls earn one request for the document
 READINGS_SAVED = 2  # for changes of phase; only what is earned beyond these is spent unprompted
 
 
 class StatusCache:
     def __init__(self, client: Client, metered: bool) -> None:
         self.status: dict[str, Any] = {}
-        self.fresh = False  # the document was read in this visit
+        self.fresh = False  # the document was read in this poll
         self._client = client
         self._metered = metered
         self._read_at: Info | None = None
-        self._earned = 0  # visits
+        self._earned = 0  # polls
         self._settings: Settings = {}
         self._settings_crc = 0
 
     def update(self, info: Info) -> None:
-        """Call once in each visit."""
+        """Call once in each poll."""
         self._earned += 1
         self.fresh = False
         then, price = self._read_at, self._price()
@@ -54,7 +54,7 @@ class StatusCache:
     def forget(self) -> None:
         self._read_at = None
 
-    def follow_relays(self, info: Info, rig: Rig) -> None:
+    def follow_relays(self, info: Info, rig: StoredRig) -> None:
         """An output that has switched loses its reason, which only the document gives."""
         if rig.settings_crc != self._settings_crc:
             self._settings, self._settings_crc = {}, rig.settings_crc
@@ -96,9 +96,9 @@ class StatusCache:
             self.status["outputs"] = {n: o | {"why": ""} for n, o in old["outputs"].items()}
 
     def _price(self) -> int:
-        """Of one reading, in visits. A larger rig's status is read more seldom."""
+        """Of one reading, in polls. A larger rig's status is read more seldom."""
         requests = len(json.dumps(self.status, separators=(",", ":"))) // WINDOW_BYTES + 1
-        return VISITS_PER_REQUEST * requests
+        return POLLS_PER_REQUEST * requests
 
 
 def _state(info: Info) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ import apprise
 from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.address import Address
 from pilotrig.link.line import NoAnswer
-from pilotrig.logger.collector import Visit
+from pilotrig.logger.collector import Poll
 from pilotrig.notify import news
 from pilotrig.store import deliveries, rigs
 from pilotrig.store.database import open_database
@@ -49,7 +49,7 @@ class Alerts:
                 self._title, self._answered_at = rig.name, rig.seen or self._answered_at
         self._saved = dict(self._topics)
 
-    def note(self, visit: Visit, failure: Failure | None) -> None:
+    def note(self, visit: Poll, failure: Failure | None) -> None:
         now = time.time()
         with self._lock:
             if visit.rig:
@@ -71,7 +71,7 @@ class Alerts:
             if not isinstance(failure, NoAnswer):
                 news.observe(self._topics, NOT_LOGGED, str(failure), bool(failure), now)
 
-    def _note_alarms(self, visit: Visit, now: float) -> None:
+    def _note_alarms(self, visit: Poll, now: float) -> None:
         texts, active, rises = {}, set(), Counter[str]()
         for record in visit.alarms:
             words = alarm_words(record.fields)
@@ -97,7 +97,7 @@ class Alerts:
             self._save(topics)
 
     def _send(self, topics: news.Topics, title: str) -> None:
-        lines = news.owed(topics, time.time())
+        lines = news.pending_alerts(topics, time.time())
         if not lines:
             return
         standing = any(stands for _, stands in lines.values())

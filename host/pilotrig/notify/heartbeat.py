@@ -6,13 +6,13 @@ from urllib.parse import urlsplit
 
 from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.line import NoAnswer
-from pilotrig.logger.collector import Visit
+from pilotrig.logger.collector import Poll
 
-PATIENCE_S = 20
+TIMEOUT_S = 20
 
 
 class Heartbeat:
-    """A call says that every rig has been visited since the last, and what came could be stored.
+    """A call says that every rig has been polled since the last, and what came could be stored.
 
     A rig that is silent does not stop the calls: that is for an alert to tell.
     """
@@ -39,7 +39,7 @@ class Heartbeat:
     def call_if_due(self) -> None:
         due = time.monotonic() - self._called_at >= self._every_s
         if due and all(outlet.working for outlet in self._outlets):
-            urllib.request.urlopen(self._url, timeout=PATIENCE_S).close()
+            urllib.request.urlopen(self._url, timeout=TIMEOUT_S).close()
             self._called_at = time.monotonic()
             for outlet in self._outlets:
                 outlet.working = False
@@ -52,7 +52,7 @@ class _RigOutlet:
         self._heartbeat = heartbeat
         self._calls = calls
 
-    def note(self, visit: Visit, failure: Failure | None) -> None:
+    def note(self, visit: Poll, failure: Failure | None) -> None:
         self.working = failure is None or isinstance(failure, NoAnswer)
 
     def deliver(self) -> None:

@@ -19,13 +19,13 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.link.wording import status_data
-from pilotrig.logger.collector import Visit
+from pilotrig.logger.collector import Poll
 from pilotrig.store import deliveries, read
 from pilotrig.store.database import StoreFailure, open_database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 
 PORTS = {"mqtt": 1883, "mqtts": 8883}
-PATIENCE_S = 15
+TIMEOUT_S = 15
 BATCH = 200
 VALUES_S = 300  # between statuses that differ only in their values, which samples also carry
 UNCHANGED_S = 3600
@@ -49,7 +49,7 @@ class Publisher:
         self._client: Client | None = None
         self._topic = ""
         self._name = ""
-        self._rig: Rig | None = None  # None until the database has it
+        self._rig: StoredRig | None = None  # None until the database has it
         self._status: dict[str, Any] | None = None  # None while the rig does not answer
         self._own_name = ""  # what the rig calls itself
         self._recorded = False  # records have come since the status was last published
@@ -57,7 +57,7 @@ class Publisher:
         self._online: bool | None = None
         self._unsaved: dict[int, dict[str, int]] = {}  # how far it has come on a full disk
 
-    def note(self, visit: Visit, failure: Failure | None) -> None:
+    def note(self, visit: Poll, failure: Failure | None) -> None:
         if visit.rig:
             self._rig, self._name = visit.rig, visit.rig.name
         elif visit.status and visit.status["name"] != self._own_name:
@@ -96,7 +96,7 @@ class Publisher:
             return self._recorded or bool(age_s >= VALUES_S)
         return bool(changed or age_s >= UNCHANGED_S)
 
-    def _publish_records(self, rig: Rig) -> None:
+    def _publish_records(self, rig: StoredRig) -> None:
         key = (f"rig {rig.id}", self._destination)
         with open_database(self._path) as database:
             done: dict[str, int] = deliveries.load(database, *key) or {}
@@ -136,7 +136,7 @@ class Publisher:
         client.connect(self._host, self._port)
         client.loop_start()
         self._client, self._topic = client, topic
-        if not answered.wait(PATIENCE_S) or not client.is_connected():
+        if not answered.wait(TIMEOUT_S) or not client.is_connected():
             raise Failure(verdict[0])
 
     def close(self) -> None:
@@ -155,6 +155,6 @@ def _message(entry: read.Entry) -> tuple[str, dict[str, Any]]:
 
 def _confirm(messages: list[MQTTMessageInfo]) -> None:
     for message in messages:
-        message.wait_for_publish(PATIENCE_S)
+        message.wait_for_publish(TIMEOUT_S)
         if not message.is_published():
             raise Failure("it does not acknowledge")

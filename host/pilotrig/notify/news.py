@@ -17,7 +17,7 @@ class Topic:
     told_active: bool = False
     rises: int = 0  # that nobody has been told of
     ended: float = 0  # when it was last seen to end
-    restless: bool = False
+    restless: bool = False  # it is flapping; databases store it under this name
 
 
 Topics = dict[str, Topic]
@@ -36,7 +36,7 @@ def observe(topics: Topics, key: str, text: str, active: bool, now: float, rises
         topics[key] = replace(old, active=active)
 
 
-def owed(topics: Topics, now: float) -> dict[str, tuple[str, bool]]:
+def pending_alerts(topics: Topics, now: float) -> dict[str, tuple[str, bool]]:
     """For each topic with news: the line to send, and whether that leaves it standing."""
     lines = {}
     for key, topic in topics.items():

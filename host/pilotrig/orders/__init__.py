@@ -1,1 +1,1 @@
-"""Orders to a rig from afar: acknowledge, mode, refill, nitrate and note."""
+"""Remote commands to a rig: acknowledge, mode, refill, nitrate and note."""

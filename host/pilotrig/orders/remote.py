@@ -18,7 +18,8 @@ from pilotrig.store.append import decode
 from rigfw.base.text import decimal, did_you_mean, duration
 from rigfw.console.lab import is_surprising
 from rigfw.control.outputs import AUTO, MODES
-from rigfw.journal.records import Record, number_of
+from rigfw.journal.decoding import Record
+from rigfw.journal.records import number_of
 from rigfw.modbus import registers, tuning
 from rigfw.modbus.codes import ILLEGAL_ADDRESS
 from rigfw.settings.sections import kind_of, own_name
@@ -30,7 +31,7 @@ PAGES = 16  # to find who set the mode: over a week of a drainage rig's journal
 SENDINGS = 4
 JOURNALED_S = 2.5  # by then the rig has written an order to its flash, even on a busy bus
 FULL = 0xFFFF
-LONGEST_NOTE = 200  # characters
+MAX_NOTE_CHARS = 200  # characters
 
 
 class Remote:
@@ -105,9 +106,9 @@ class Remote:
         if not text.isprintable():
             raise BadInput("a note takes only letters, digits and signs that can be printed")
         data = text.encode()
-        if not 0 < len(text) <= LONGEST_NOTE or len(data) > registers.NOTE_BYTES:
+        if not 0 < len(text) <= MAX_NOTE_CHARS or len(data) > registers.NOTE_BYTES:
             raise BadInput(
-                f"a note has 1 to {LONGEST_NOTE} characters, and fewer if many are not ASCII; "
+                f"a note has 1 to {MAX_NOTE_CHARS} characters, and fewer if many are not ASCII; "
                 "write a long one as two"
             )
 
@@ -212,7 +213,7 @@ class Remote:
                 if refusal.code != ILLEGAL_ADDRESS:
                     raise
                 raise Failure(
-                    "the rig's firmware is too old to take this order from afar; "
+                    "the rig's firmware is too old to take this command remotely; "
                     "give it at the console, or upgrade with `pilotrig flash`"
                 ) from None
         raise NoAnswer(f"the order did not get through to {self._client.address}; give it again")

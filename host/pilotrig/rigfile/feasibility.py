@@ -12,7 +12,7 @@ from rigfw.settings.kinds.phase import outputs_of
 from rigfw.settings.sections import in_order, kind_of, named, own_name
 from rigfw.settings.table import Settings
 
-MOST_RATIO = 30  # the highest COD/N that load mode accepts
+MAX_RATIO = 30  # the highest COD/N that load mode accepts
 
 
 _GUARDS = {
@@ -115,7 +115,7 @@ def _process(settings: Settings) -> Iterator[str]:
         )
     if mode == "fixed" and nitrate:
         ratio = dose_ml_m3(settings, "carbon", water) * carbon("stock_g_cod_l") / 1000 / nitrate
-        if not COD_PER_NITRATE <= ratio <= MOST_RATIO:
+        if not COD_PER_NITRATE <= ratio <= MAX_RATIO:
             yield (
                 f"carbon.fixed_ml_min: at {nitrate:g} mg N/L this is a COD/N of {ratio:.3g}, "
                 f'against the {carbon("cod_n_ratio"):g} intended; change it, or use mode = "load"'

@@ -15,7 +15,7 @@ LOST_SHARE = 0.05  # of a run; a rest that takes less than this from it does no 
 _STARTS_AT = {"influent": "low", "effluent": "high"}  # in a level cycle
 
 
-class Duty(NamedTuple):
+class OutputDemand(NamedTuple):
     """What a block asks of an output, time after time."""
 
     output: str
@@ -36,7 +36,7 @@ def warnings(settings: Settings) -> Iterator[str]:
             )
 
 
-def _against_limits(settings: Settings, duty: Duty) -> Iterator[str]:
+def _against_limits(settings: Settings, duty: OutputDemand) -> Iterator[str]:
     section = f"output.{duty.output}"
     max_on_min, min_off_s = map(reader(settings, section), ("max_on_min", "min_off_s"))
     on_s = _within(duty.on_s, _longest_turn_s(settings, duty.output))
@@ -60,10 +60,10 @@ def _time(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
 
 
-def _pulsed(output: str, asker: str, on_s: float, period_s: float) -> Duty:
+def _pulsed(output: str, asker: str, on_s: float, period_s: float) -> OutputDemand:
     if on_s >= period_s:
-        return Duty(output, asker, inf)
-    return Duty(output, asker, on_s, period_s - on_s)
+        return OutputDemand(output, asker, inf)
+    return OutputDemand(output, asker, on_s, period_s - on_s)
 
 
 def _within(on_s: float, turn_s: float) -> float:
@@ -71,15 +71,15 @@ def _within(on_s: float, turn_s: float) -> float:
     return min(on_s, turn_s) if turn_s or on_s == inf else on_s
 
 
-def _cycle(settings: Settings) -> Iterator[Duty]:
+def _cycle(settings: Settings) -> Iterator[OutputDemand]:
     if "cycle" in settings:
         cycle = reader(settings, "cycle")
         for pump, asker in (("influent", "each fill"), ("effluent", "each emptying")):
             # A limit of just the nominal time is met too: a float takes a moment to settle.
-            yield Duty(pump, asker, 3600 * cycle("batch_l") / cycle(f"{pump}_l_h") + 1)
+            yield OutputDemand(pump, asker, 3600 * cycle("batch_l") / cycle(f"{pump}_l_h") + 1)
 
 
-def _timers(settings: Settings) -> Iterator[Duty]:
+def _timers(settings: Settings) -> Iterator[OutputDemand]:
     for name in named(settings, "timer"):
         section = f"timer.{name}"
         on_min, every_min = map(reader(settings, section), ("on_min", "every_min"))
@@ -91,7 +91,7 @@ def _timers(settings: Settings) -> Iterator[Duty]:
             )
 
 
-def _flows(settings: Settings) -> Iterator[Duty]:
+def _flows(settings: Settings) -> Iterator[OutputDemand]:
     """The feed pump, and those that follow it. On a relay, each runs a share of its period."""
     supply = next((kind for kind in ("feed", "sequence") if kind in settings), None)
     flow_l_h = reader(settings, supply)("flow_l_h") if supply else 0
@@ -106,32 +106,32 @@ def _flows(settings: Settings) -> Iterator[Duty]:
             yield duty._replace(on_s=_within(duty.on_s, _longest_turn_s(settings, "influent")))
 
 
-def _loops(settings: Settings) -> Iterator[Duty]:
+def _loops(settings: Settings) -> Iterator[OutputDemand]:
     for name in named(settings, "loop"):
         loop = settings[f"loop.{name}"]
         output = loop["output"]
         if output and loop["mode"] == "pi" and not settings[f"output.{output}"]["analog"]:
-            yield Duty(output, f"the period of loop.{name}", 0, loop["period_s"])
+            yield OutputDemand(output, f"the period of loop.{name}", 0, loop["period_s"])
 
 
-def _phases(settings: Settings) -> Iterator[Duty]:
+def _phases(settings: Settings) -> Iterator[OutputDemand]:
     """The floats end the runs of the two pumps, and a loop or a timer those of its own output."""
     phases = (settings[f"phase.{name}"] for name in named(settings, "phase"))
     run = {output for phase in phases for output in outputs_of(phase)}
     for output in sorted(run - {"influent", "effluent"} - _switched(settings)):
-        yield Duty(output, "the sequence", inf)
+        yield OutputDemand(output, "the sequence", inf)
 
 
-def _swings(settings: Settings) -> Iterator[Duty]:
+def _swings(settings: Settings) -> Iterator[OutputDemand]:
     for name in named(settings, "swing"):
         swing = settings[f"swing.{name}"]
         if swing["mode"] != "air":
-            yield Duty(swing["mixer"], f"swing.{name}", inf)
+            yield OutputDemand(swing["mixer"], f"swing.{name}", inf)
         if swing["mode"] != "mix" and swing["air"] not in _switched(settings):
-            yield Duty(swing["air"], f"swing.{name}", inf)
+            yield OutputDemand(swing["air"], f"swing.{name}", inf)
 
 
-def _dosers(settings: Settings) -> Iterator[Duty]:
+def _dosers(settings: Settings) -> Iterator[OutputDemand]:
     """A doser makes up for a long rest with longer pulses, of up to `pulse_every_s`."""
     water = throughput(settings)
     for section in in_order(settings):
@@ -141,7 +141,9 @@ def _dosers(settings: Settings) -> Iterator[Duty]:
             share, every_s = ml_min / DOSING_SHARE / own("pump_ml_min"), own("pulse_every_s")
             if 0 < share < 1:  # a pump that is too small has its own warning
                 off_s = every_s / share - every_s
-                yield Duty(own_name(section), "each pulse of its dose", share * every_s, off_s)
+                yield OutputDemand(
+                    own_name(section), "each pulse of its dose", share * every_s, off_s
+                )
 
 
 def _switched(settings: Settings) -> set[str]:

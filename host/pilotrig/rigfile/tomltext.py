@@ -9,7 +9,7 @@ from typing import Any
 
 from pilotrig.errors import BadInput
 
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 END_OF_FILE = "\x1a"  # old Windows tools append it
 
 # What a line that does not parse may look like, and the cure.
@@ -32,14 +32,14 @@ def read(path: Path) -> str:
     """The text of a file. Bytes of an unknown code page are kept, to be written back."""
     try:
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            data = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise BadInput(f"{path} does not exist. `pilotrig init FILE` writes a rig file") from None
     except OSError as error:
         raise BadInput(f"cannot read {path}: {error.strerror}") from None
     encoding = _encoding(data)
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
-    if len(data) > MOST_BYTES or "\0" in text.rstrip("\0") or text.startswith("{\\rtf"):
+    if len(data) > MAX_BYTES or "\0" in text.rstrip("\0") or text.startswith("{\\rtf"):
         raise BadInput(f"{path} is not a rig file: those are plain text (TOML), under 1 MB")
     return text.rstrip("\0" + END_OF_FILE)
 
@@ -77,7 +77,7 @@ def parse(text: str, name: str) -> dict[str, Any]:
             where = re.search(r" \(at line (\d+), column \d+\)", str(error))
             number = int(where[1]) if where else len(lines)
             line = lines[number - 1].strip()
-            problems.append(f"{name}: line {number}: {line[:80]}: {_cure(line, str(error))}")
+            problems.append(f"{name}: line {number}: {line[:80]}: {_hint(line, str(error))}")
             if not where or line.startswith("["):
                 break  # what follows a broken heading would only mislead
             lines[number - 1] = ""
@@ -88,7 +88,7 @@ def parse(text: str, name: str) -> dict[str, Any]:
     raise BadInput("\n  ".join(problems))
 
 
-def _cure(line: str, complaint: str) -> str:
+def _hint(line: str, complaint: str) -> str:
     if re.match("Cannot (overwrite|declare|mutate|redefine)|Duplicate", complaint):
         return "this is given twice; remove one"
     if has_foreign_bytes(line.partition("#")[0]):

@@ -10,7 +10,7 @@ def _nothing() -> list[float]:
 
 
 @dataclass
-class Books:
+class MassBalance:
     """Milligrams since the start. The lists are in the order of `chemistry.PARTS`."""
 
     entered: list[float] = field(default_factory=_nothing)

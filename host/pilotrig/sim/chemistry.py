@@ -3,7 +3,7 @@
 import math
 
 from pilotrig.sim import constants as k
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 
 # Positions in a list of concentrations: mg/L, but inorganic carbon in mmol/L and temperature in °C.
 # COD is the water's own, CARBON is the COD of the carbon source, and SLOW_COD is in particles.
@@ -38,7 +38,7 @@ LOWEST_PH, HIGHEST_PH = 4.5, 11.0
 KELVIN = 273.15
 
 
-def concentrations(water: Water) -> list[float]:
+def concentrations(water: WaterSpec) -> list[float]:
     acid = 10**-water.ph
     _, single, double = _carbonate_shares(acid)
     carbonate = water.alkalinity / k.CACO3_MG_MEQ / (single + 2 * double)

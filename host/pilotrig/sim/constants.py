@@ -26,7 +26,7 @@ NITRITE_WITHOUT_CARBON = 0.4  # and as carbon runs out; assumed, since field fou
 K_OXYGEN_AGAINST_MG_L = 0.45  # where oxygen halves it; FITTED to cold's 1 - 0.66 √DO
 
 
-class Carbon(NamedTuple):
+class CarbonSource(NamedTuple):
     """What heterotrophs live on. Rate and demand are multiples of those on methanol."""
 
     rate: float
@@ -35,13 +35,13 @@ class Carbon(NamedTuple):
 
 
 CARBON_SOURCES = {
-    "glycerol": Carbon(1, 1),  # assumed
-    "methanol": Carbon(1, 1, flammable=True),  # cold
-    "ethanol": Carbon(1.8, 3.9 / 4.5, flammable=True),  # cold
-    "glycol": Carbon(1, 5.6 / 4.5),  # cold, for propylene glycol
-    "acetate": Carbon(1.3, 4 / 4.5),  # cold: 2 g/m²·d just under 10 °C, and best at 4 g/g
+    "glycerol": CarbonSource(1, 1),  # assumed
+    "methanol": CarbonSource(1, 1, flammable=True),  # cold
+    "ethanol": CarbonSource(1.8, 3.9 / 4.5, flammable=True),  # cold
+    "glycol": CarbonSource(1, 5.6 / 4.5),  # cold, for propylene glycol
+    "acetate": CarbonSource(1.3, 4 / 4.5),  # cold: 2 g/m²·d just under 10 °C, and best at 4 g/g
 }
-SEWAGE = Carbon(0.5 / 1.5, 1)  # cold: its design rates before and after nitrification
+SEWAGE = CarbonSource(0.5 / 1.5, 1)  # cold: its design rates before and after nitrification
 
 # Heterotrophs
 HYDROLYSIS_M_D = 0.022  # of slow COD; FITTED to cold's quarter, in a pre-denitrification stage
@@ -51,7 +51,7 @@ K_OXYGEN_MG_L = 0.3  # for respiration; course gives 0.1 to 0.5
 K_PHOSPHATE_MG_L = 0.005  # assumed: 0.03 mg/L, the least that field asks for, hardly limits
 CARBON_DEMAND_G_G = 4.5  # g COD per g NO3-N at 10 °C; cold, its design value
 CARBON_DEMAND_THETA = 1.45**-0.1  # per K, from 5 to 15 °C; cold: 45 % more at 5 than at 15
-LEAST_CARBON_DEMAND_G_G = 3.0  # cold; the electron balance alone takes 2.86
+MIN_CARBON_DEMAND_G_G = 3.0  # cold; the electron balance alone takes 2.86
 
 # Nitrifiers
 NITRIFICATION_G_M2_D = 0.2136  # g NH4-N per mg/L of oxygen that reaches them; Palmdale

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pilotrig.sim.books import Books
+from pilotrig.sim.books import MassBalance
 from pilotrig.sim.chemistry import (
     COD,
     NAMES,
@@ -59,12 +59,12 @@ def tally(plant: Plant) -> Tally:
     return sums
 
 
-def _out_kg(books: Books, per_gram: dict[int, float]) -> float:
+def _out_kg(books: MassBalance, per_gram: dict[int, float]) -> float:
     """What is dissolved in the waste flow is no more removed than what is in the effluent."""
     return (content(books.left, per_gram) + content(books.wasted[:SLOW_COD], per_gram)) / MG_PER_KG
 
 
-def _sludge_tally(books: Books) -> Tally:
+def _sludge_tally(books: MassBalance) -> Tally:
     sums = {
         "p_in_kg": (content(books.entered, PHOSPHORUS) + books.dosed_p) / MG_PER_KG,
         "p_out_kg": _out_kg(books, PHOSPHORUS),
@@ -123,7 +123,7 @@ def _ratio(part: float, whole: float) -> float | None:
 
 
 @dataclass(frozen=True)
-class Season:
+class SeasonRun:
     figures: Figures  # the object that `simulate --json` prints
     tallies: list[Tally]  # at the start, and at the end of each day
 

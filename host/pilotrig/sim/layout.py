@@ -19,8 +19,8 @@ FIELD_AIR_NM3_H = 7
 DECANTS_PER_H = 4  # strokes that a sequence's effluent pump moves
 PREMIXED_P_G_L = 0.142  # 44 mL of 75 % acid in 100 L of the carbon stock
 P_IN_ACID = 0.316
-USUAL_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568}
-USUAL_STOCK_G_L |= {"lime": 50, "acid": 50}
+DEFAULT_STOCK_G_L = {"carbon": 1300, "phosphorus": 374, "alkali": 100, "ferric": 568}
+DEFAULT_STOCK_G_L |= {"lime": 50, "acid": 50}
 
 
 @dataclass(frozen=True)
@@ -240,7 +240,7 @@ def _shape(vessel: Vessel, number: int, plant: Spec, settings: Settings) -> Shap
 def _stock(name: str, load: Load, settings: Settings) -> tuple[tuple[str, float], ...]:
     if not load.chemical:
         return ()
-    strength: float = USUAL_STOCK_G_L[load.chemical]
+    strength: float = DEFAULT_STOCK_G_L[load.chemical]
     if load.stock_g_l is not None:
         strength = load.stock_g_l
     elif name == load.chemical == "carbon":

@@ -26,7 +26,7 @@ NITROGEN = ("no3_n", "no2_n", "nh4_n")
 ANALYSED = (*NITROGEN, "cod", "po4_p")
 
 
-class Logbook:
+class SimulatedJournal:
     """It is kept in memory until `store`, so a long run never holds the database locked."""
 
     def __init__(self, controller: Controller, plant: Plant) -> None:

@@ -11,16 +11,16 @@ from pilotrig.sim import chemistry, faults
 from pilotrig.sim.hydraulics import Hydraulics, Totals
 from pilotrig.sim.layout import Duty, Layout
 from pilotrig.sim.probes import Sensor
-from pilotrig.sim.season import DAY_MS, NEVER, Source
-from pilotrig.sim.spec import Probe
-from pilotrig.sim.tanks import HOUR_MS, Books, Train
+from pilotrig.sim.season import DAY_MS, NEVER, WaterSource
+from pilotrig.sim.spec import ProbeSpec
+from pilotrig.sim.tanks import HOUR_MS, MassBalance, Train
 from rigfw.control.outputs import ON
 from rigfw.settings.sections import named
 from rigfw.settings.table import Settings
 
 # Oxygen moves in minutes, so the biology takes short steps in the air and longer ones after it.
-SHORTEST_STEP_MS = 30_000
-LONGEST_STEP_MS = 480_000
+MIN_STEP_MS = 30_000
+MAX_STEP_MS = 480_000
 SLUDGE_STEP_MS = 60_000  # it has three times the reactions
 WATT_MS_PER_KWH = 1000 * HOUR_MS
 
@@ -48,7 +48,7 @@ class Plant:
         self.layout = layout = Layout(rigfile)
         if layout.faults:
             raise RigFileError(rigfile.path, layout.faults)
-        self.source = Source(layout.spec, layout.drainage, inflow)
+        self.source = WaterSource(layout.spec, layout.drainage, inflow)
         self.time_ms = 0
         self.faults: dict[str, int] = {}  # and when each began
         self.water, self._water_until_ms = self.source.at(0)
@@ -64,8 +64,8 @@ class Plant:
         self._stirring: list[Duty] = []
         self._flowed_ms = self._reacted_ms = self._change_ms = self._feedback_ms = 0
         self._reacted_in_l = self._watts = self._watt_ms = 0.0
-        self._step_ms = LONGEST_STEP_MS
-        self._shortest_ms = SLUDGE_STEP_MS if layout.spec.sludge else SHORTEST_STEP_MS
+        self._step_ms = MAX_STEP_MS
+        self._shortest_ms = SLUDGE_STEP_MS if layout.spec.sludge else MIN_STEP_MS
         self.configure(rigfile.settings)
         self._on_change()
 
@@ -94,7 +94,7 @@ class Plant:
         measures, at = values["measures"], "air" if in_air else values["at"]
         if old and (old.measures, old.at) == (measures, at):
             return old
-        return Sensor(measures, at, self.layout.spec.probes.get(name, Probe()))
+        return Sensor(measures, at, self.layout.spec.probes.get(name, ProbeSpec()))
 
     def advance(self, dt_ms: int, levels: Levels) -> None:
         """Let time pass with the outputs at these levels, from 0 to 1000."""
@@ -180,7 +180,7 @@ class Plant:
         self._flow()
         return self._pipes.totals
 
-    def books(self) -> Books:
+    def books(self) -> MassBalance:
         """The mass balance, brought up to the present."""
         self._flow()
         self._react()
@@ -344,7 +344,7 @@ class Plant:
             self.train.step(ms, in_l - self._reacted_in_l, self._pipes.level_l, ran)
             self._reacted_ms, self._reacted_in_l, self._ran_ms = self._flowed_ms, in_l, {}
             if not any(duty.does == "aerate" for duty in self._stirring):
-                longest_ms = LONGEST_STEP_MS if self.layout.drainage else 2 * SHORTEST_STEP_MS
+                longest_ms = MAX_STEP_MS if self.layout.drainage else 2 * MIN_STEP_MS
                 self._step_ms = min(2 * self._step_ms, longest_ms)
             self._plan_step()
 

@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from pilotrig.sim.season import DAY_MS
-from pilotrig.sim.spec import Probe
+from pilotrig.sim.spec import ProbeSpec
 
 # All assumed. Noise is a standard deviation; it and the drift are in the sensor's unit.
 # measures -> noise, lag in s, drift per day, further drift per day under the fault `drift`
@@ -22,7 +22,7 @@ EXACT = (0, 0, 0, 1)
 
 
 class Sensor:
-    def __init__(self, measures: str, at: str, stated: Probe) -> None:
+    def __init__(self, measures: str, at: str, stated: ProbeSpec) -> None:
         self.measures, self.at = measures, at
         noise, lag_s, drift_per_d, self._fault_drift_per_d = HABITS.get(measures, EXACT)
         self._noise = noise if stated.noise is None else stated.noise

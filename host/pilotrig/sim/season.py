@@ -8,7 +8,7 @@ from functools import cache
 from itertools import pairwise
 
 from pilotrig.analysis.inflow import DAY_S, Inflow
-from pilotrig.sim.spec import Spec, Water
+from pilotrig.sim.spec import Spec, WaterSpec
 
 DAY_MS = 1000 * DAY_S
 NEVER = 1 << 62
@@ -17,11 +17,13 @@ NEVER = 1 << 62
 START = int(datetime(2020, 10, 22, tzinfo=UTC).timestamp())
 DAYS = 221
 VOLUME_M3 = 2910
-LEAST_M3_D, MOST_M3_D = 1.2, 41.2
+MIN_M3_D, MAX_M3_D = 1.2, 41.2
 COLDEST_DAY, COLDEST_C, WARMEST_C, MEAN_C = 120, 6.0, 14.9, 9.4
 NOVEMBER, APRIL = 10, 161  # days of the season
 WINTER_MG_L, SPRING_MG_L = 34.6, 24.0
-DRAINAGE = Water(oxygen=8, ph=6.5, alkalinity=75)  # oxygen is assumed; the rest gives its 45 mg C/L
+DRAINAGE = WaterSpec(
+    oxygen=8, ph=6.5, alkalinity=75
+)  # oxygen is assumed; the rest gives its 45 mg C/L
 
 # Invented to join them up: (day, wetness) of the base flow, and of each storm on top of it.
 BASE_FLOW = ((0, 0), (12, 1), (40, 3.6), (70, 4.6), (110, 3.6), (140, 4.4), (170, 2), (220, 0))
@@ -68,7 +70,7 @@ def _flows() -> list[float]:
     low, high = 0.1, 10.0
     for _ in range(50):
         power = (low + high) / 2
-        flows = [LEAST_M3_D + (MOST_M3_D - LEAST_M3_D) * math.pow(s, power) for s in shares]
+        flows = [MIN_M3_D + (MAX_M3_D - MIN_M3_D) * math.pow(s, power) for s in shares]
         low, high = (power, high) if sum(flows) > VOLUME_M3 else (low, power)
     return flows
 
@@ -79,14 +81,14 @@ def _wetness(day: int) -> float:
     return w0 + (w1 - w0) * (day - d0) / (d1 - d0) + storms
 
 
-class Source:
+class WaterSource:
     """A series, which repeats at its end, under the keys of [plant.inflow] and [[plant.change]].
 
     A series that was asked for outranks [plant.inflow]; the reference season does not.
     """
 
     def __init__(self, spec: Spec, drainage: bool, inflow: Inflow | None) -> None:
-        self._usual = DRAINAGE if drainage else Water()
+        self._usual = DRAINAGE if drainage else WaterSpec()
         self._stated = dict(spec.water)
         if inflow:
             for key in ("flow_m3_d", "no3_n", "temp_c" if inflow.temp_c else ""):
@@ -100,10 +102,10 @@ class Source:
         if self.series and (self._changes or self._stated.keys() & {"flow_m3_d", "no3_n"}):
             self.label += ", changed by [plant]"
 
-    def same_as(self, other: Source) -> bool:
+    def same_as(self, other: WaterSource) -> bool:
         return vars(self) == vars(other)
 
-    def at(self, time_ms: int) -> tuple[Water, int]:
+    def at(self, time_ms: int) -> tuple[WaterSpec, int]:
         """The water at a time, and until when it stays so."""
         values, until_ms = self._row(time_ms)
         values |= self._stated

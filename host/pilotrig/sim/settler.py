@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from pilotrig.sim import constants as k
-from pilotrig.sim.books import Books
+from pilotrig.sim.books import MassBalance
 from pilotrig.sim.chemistry import SLOW_COD, SOLIDS, content, with_solids
 from pilotrig.sim.layout import Layout, Shape
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 from pilotrig.sim.tank import PUDDLE_L, Tank
 
 START_THICKENING = 2  # as with a return that equals the inflow
@@ -16,7 +16,7 @@ START_THICKENING = 2  # as with a return that equals the inflow
 class Settler(Tank):
     """Its own `c` is the clear water. The sludge lives on in the hopper, with no air."""
 
-    def __init__(self, shape: Shape, layout: Layout, volume_l: float, water: Water) -> None:
+    def __init__(self, shape: Shape, layout: Layout, volume_l: float, water: WaterSpec) -> None:
         super().__init__(shape, layout, volume_l, water)
         below = replace(shape, volume_l=shape.hopper_l, carrier_m2=0, biomass=())
         self.hopper = Tank(below, layout, shape.hopper_l, water)
@@ -47,7 +47,7 @@ class Settler(Tank):
         self.volume_l -= litres
         return self.c
 
-    def react(self, days: float, before: list[float], contact: float, books: Books) -> None:
+    def react(self, days: float, before: list[float], contact: float, books: MassBalance) -> None:
         if self.hopper.volume_l > PUDDLE_L:
             self.hopper.react(days, self.hopper.c[:], contact, books)
 

@@ -8,8 +8,8 @@ from pilotrig.analysis.site import site_of
 from pilotrig.plural import counted
 from pilotrig.rigfile.rigfile import RigFile
 from pilotrig.sim.chemistry import PHOSPHORUS
-from pilotrig.sim.figures import Figures, Season, Tally, figures, tally
-from pilotrig.sim.logbook import Logbook
+from pilotrig.sim.figures import Figures, SeasonRun, Tally, figures, tally
+from pilotrig.sim.logbook import SimulatedJournal
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import DAY_MS, NEVER
 from pilotrig.store.database import Database
@@ -18,14 +18,14 @@ from rigfw.control.outputs import STARTING
 from rigfw.journal.records import RECORDS
 from rigfw.settings.table import Settings
 
-USUAL_DAYS = 30  # where no series gives the length
-MOST_DAYS = 36_500
+DEFAULT_DAYS = 30  # where no series gives the length
+MAX_DAYS = 36_500
 EARNED_UL = RECORDS["batch"][1].split().index("carbon_earned_ul")
 
 
 def simulate(
     rigfile: RigFile, inflow: Inflow | None = None, days: float | None = None, seed: int = 0
-) -> Season:
+) -> SeasonRun:
     return Simulation(rigfile, inflow, seed).run(days)
 
 
@@ -37,7 +37,7 @@ class Simulation:
     ) -> None:
         self.plant = Plant(rigfile, inflow, seed, sump_filled=False)
         self.controller = Controller()
-        self._logbook = Logbook(self.controller, self.plant) if logged else None
+        self._logbook = SimulatedJournal(self.controller, self.plant) if logged else None
         self._schedule = [(round(day * DAY_MS), settings) for day, settings in rigfile.schedule]
         self._alarms: dict[str, float] = {}  # the day on which each first rose
         self._earned_ul = 0
@@ -50,7 +50,7 @@ class Simulation:
     @property
     def usual_days(self) -> float:
         series = self.plant.source.series
-        return series.days if series else USUAL_DAYS
+        return series.days if series else DEFAULT_DAYS
 
     def remarks(self, days: float | None) -> Iterator[tuple[str, str]]:
         """What to tell before a run of that length: "warning" or "note", and the text."""
@@ -68,7 +68,9 @@ class Simulation:
         ):
             yield "note", doubt
 
-    def run(self, days: float | None = None, on_day: Callable[[], object] | None = None) -> Season:
+    def run(
+        self, days: float | None = None, on_day: Callable[[], object] | None = None
+    ) -> SeasonRun:
         """Run to that many days from the start, by default to the end of the inflow."""
         end_ms = round(DAY_MS * (self.usual_days if days is None else days))
         while self.plant.time_ms < end_ms:
@@ -76,7 +78,7 @@ class Simulation:
             if on_day:
                 on_day()
         tallies = self._tallies + ([self._tally()] if self.plant.time_ms % DAY_MS else [])
-        return Season(self._summary(figures(tallies[0], tallies[-1])), tallies)
+        return SeasonRun(self._summary(figures(tallies[0], tallies[-1])), tallies)
 
     def run_until(self, end_ms: int) -> None:
         plant = self.plant

@@ -55,7 +55,7 @@ class Whole:
 
 
 @dataclass(frozen=True)
-class Water:
+class WaterSpec:
     """In mg/L. The defaults are the field case's drainage water."""
 
     flow_m3_d: float | None = _number(None, 0, 1e7)  # None: as much as the pump takes
@@ -116,7 +116,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Probe:
+class ProbeSpec:
     noise: float | None = _number(None, 0, 1e6)
     lag_s: float | None = _number(None, 0, 86_400)
     drift_per_d: float | None = _number(None, -1e6, 1e6)
@@ -138,7 +138,7 @@ class Spec:
     changes: list[tuple[Change, dict[str, float]]]
     tanks: list[Vessel]
     loads: dict[str, Load]
-    probes: dict[str, Probe]
+    probes: dict[str, ProbeSpec]
     ranges: Ranges = field(default_factory=dict)
     sludge: dict[str, float] = field(default_factory=dict)  # the keys of Sludge that were given
     start: dict[str, float] = field(default_factory=dict)  # and of Water, for every tank
@@ -153,13 +153,13 @@ def read(rigfile: RigFile, found: Faults) -> Spec:
     for name in [name for name in table if name.startswith("tank") and name[4:].isdigit()]:
         found.append((f"plant.{name}", f"number the tanks from 1 with no gap, up to {MAX_TANKS}"))
         del table[name]
-    water = _checked(Water, "plant.inflow", table.pop("inflow", {}), found)
+    water = _checked(WaterSpec, "plant.inflow", table.pop("inflow", {}), found)
     changes = _changes(table.pop("change", []), found)
     loads = _by_name(Load, "output", table.pop("output", {}), rigfile, found)
-    probes = _by_name(Probe, "sensor", table.pop("sensor", {}), rigfile, found)
+    probes = _by_name(ProbeSpec, "sensor", table.pop("sensor", {}), rigfile, found)
     ranges = _ranges(table.pop("range", {}), found)
     sludge = _checked(Sludge, "plant.sludge", table.pop("sludge", {}), found)
-    start = _checked(Water, "plant.start", table.pop("start", {}), found)
+    start = _checked(WaterSpec, "plant.start", table.pop("start", {}), found)
     tables = "inflow", "change", "output", "sensor", "tank1", "range", "sludge", "start"
     whole = _checked(Whole, "plant", table, found, *tables)
     return Spec(Whole(**whole), water, changes, tanks, loads, probes, ranges, sludge, start)
@@ -169,7 +169,7 @@ def _vessel(where: str, table: Any, found: Faults) -> Vessel:
     if not isinstance(table, dict) or "start" not in table:
         return _part(Vessel, where, table, found)
     own = {key: value for key, value in table.items() if key != "start"}
-    start = _checked(Water, f"{where}.start", table["start"], found)
+    start = _checked(WaterSpec, f"{where}.start", table["start"], found)
     return replace(_part(Vessel, where, own, found), start=start)
 
 
@@ -203,7 +203,7 @@ def _changes(entries: Any, found: Faults) -> list[tuple[Change, dict[str, float]
             found.append((where, "give day: the days from the start at which it happens"))
         own = {key: entry[key] for key in own_keys if key in entry}
         rest = {key: entry[key] for key in entry if key not in own}
-        water = _checked(Water, where, rest, found, *own_keys)
+        water = _checked(WaterSpec, where, rest, found, *own_keys)
         changes.append((_part(Change, where, own, found), water))
     return sorted(changes, key=lambda change: change[0].day)
 

@@ -31,7 +31,7 @@ Breathing = tuple[Row, int]
 def carbon_demand_g_g(temp_c: float, factor: float = 1) -> float:
     """COD used per nitrate-N removed, growth included."""
     usual: float = k.CARBON_DEMAND_G_G * k.CARBON_DEMAND_THETA ** (min(15, max(5, temp_c)) - 10)
-    return max(k.LEAST_CARBON_DEMAND_G_G, factor * usual)
+    return max(k.MIN_CARBON_DEMAND_G_G, factor * usual)
 
 
 def yield_for(demand_g_g: float) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from pilotrig.analysis.stoichiometry import saturation_mg_l
 from pilotrig.sim import chemistry
 from pilotrig.sim import constants as k
-from pilotrig.sim.books import Books
+from pilotrig.sim.books import MassBalance
 from pilotrig.sim.chemistry import (
     BIOMASS,
     CARBON,
@@ -30,7 +30,7 @@ from pilotrig.sim.chemistry import (
 from pilotrig.sim.kinetics import anammox_poisoning_per_d
 from pilotrig.sim.layout import Duty, Layout, Shape
 from pilotrig.sim.reactions import ANAMMOX, GUILDS_OF, HETEROTROPHS, Culture, Limit, table
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 
 MINUTE_MS, HOUR_MS = 60_000, 3_600_000
 PUDDLE_L = 1e-3  # an emptier tank does nothing
@@ -62,7 +62,7 @@ def _rows(culture: Culture, temp_c: float, has_ammonium: bool, *has_food: bool) 
     return rows
 
 
-def inflow_of(water: Water, layout: Layout) -> list[float]:
+def inflow_of(water: WaterSpec, layout: Layout) -> list[float]:
     c = chemistry.concentrations(water)
     if layout.carbon_in_feed:
         c[COD], c[CARBON] = 0.0, c[COD]
@@ -74,7 +74,7 @@ def inflow_of(water: Water, layout: Layout) -> list[float]:
 
 
 class Tank:
-    def __init__(self, shape: Shape, layout: Layout, volume_l: float, water: Water) -> None:
+    def __init__(self, shape: Shape, layout: Layout, volume_l: float, water: WaterSpec) -> None:
         self.shape = shape
         whole = layout.spec.whole
         self._guilds = tuple(g for kind in sorted(set(shape.biomass)) for g in GUILDS_OF[kind])
@@ -122,7 +122,7 @@ class Tank:
         self.c = with_solids(self.c, 1 + (1 - self.contact) * litres / self.volume_l)
         return leaving
 
-    def dose(self, chemical: str, mg: float, books: Books) -> None:
+    def dose(self, chemical: str, mg: float, books: MassBalance) -> None:
         phosphate = self.c[PO4]
         chemistry.add_chemical(self.c, chemical, mg / self.volume_l)
         if chemical == "carbon":
@@ -132,7 +132,7 @@ class Tank:
         else:
             books.precipitated_p += (phosphate - self.c[PO4]) * self.volume_l
 
-    def blow(self, nm3: float, before: list[float], books: Books) -> None:
+    def blow(self, nm3: float, before: list[float], books: MassBalance) -> None:
         saturation = saturation_mg_l(before[TEMP])
         most_mg_l = 1000 * nm3 * k.OXYGEN_G_NM3_M * self.shape.depth_m / self.volume_l
         gained = (saturation - before[O2]) * min(1, most_mg_l / saturation)
@@ -167,7 +167,7 @@ class Tank:
         self.contact -= gap * closed
         return aim + gap * closed / times if times else self.contact
 
-    def react(self, days: float, before: list[float], contact: float, books: Books) -> None:
+    def react(self, days: float, before: list[float], contact: float, books: MassBalance) -> None:
         """Rates come from the concentrations `before` the step.
 
         Each reaction is then cut by the ratio of what there is to what there was plus all that is
@@ -211,7 +211,7 @@ class Tank:
             if growth:
                 film[guild] += extent * growth / mg_l_per_g_m2
 
-    def slough(self, days: float, books: Books) -> None:
+    def slough(self, days: float, books: MassBalance) -> None:
         warmth = k.LOSS_THETA ** (self.c[TEMP] - 20)
         for n, guild in enumerate(self._guilds):
             per_d = k.LOSS_PER_D[guild] * warmth

@@ -6,15 +6,15 @@ In each step a tank takes in its water, air, heat and doses, reacts, and passes 
 from dataclasses import asdict
 from typing import Any
 
-from pilotrig.sim.books import Books, plus
+from pilotrig.sim.books import MassBalance, plus
 from pilotrig.sim.chemistry import NITROGEN, OXYGEN_DEMAND, PARTS, PHOSPHORUS, SOLIDS, padded
 from pilotrig.sim.layout import Duty, Layout
 from pilotrig.sim.season import DAY_MS
 from pilotrig.sim.settler import Settler
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 from pilotrig.sim.tank import HOUR_MS, MINUTE_MS, PUDDLE_L, Tank, Terms, inflow_of
 
-__all__ = ["HOUR_MS", "MINUTE_MS", "PUDDLE_L", "Books", "Tank", "Terms", "Train"]
+__all__ = ["HOUR_MS", "MINUTE_MS", "PUDDLE_L", "MassBalance", "Tank", "Terms", "Train"]
 
 SLOUGH_EVERY_MS = 10 * MINUTE_MS  # a film changes over days, so it need not at every step
 CONSERVED = (NITROGEN, OXYGEN_DEMAND, PHOSPHORUS)
@@ -26,14 +26,14 @@ class Train:
     A side stream is the tanks ahead of the one that is fed.
     """
 
-    def __init__(self, layout: Layout, level_l: float, water: Water) -> None:
+    def __init__(self, layout: Layout, level_l: float, water: WaterSpec) -> None:
         self._layout = layout
         volumes = [shape.volume_l for shape in layout.tanks[:-1]] + [level_l]
         self.tanks = [
             (Settler if shape.hopper_l else Tank)(shape, layout, volume_l, water)
             for shape, volume_l in zip(layout.tanks, volumes, strict=True)
         ]
-        self.books = Books()
+        self.books = MassBalance()
         self._unsloughed_ms = 0
         self._start = [self.holds(per_gram) for per_gram in CONSERVED]
         self.receive(water)
@@ -44,7 +44,7 @@ class Train:
         self._always_mixed = set(filter(self._layout.has_own_stirrer, range(len(self.tanks))))
         self._draws = any(d.does in ("recycle", "waste") for d in self._layout.duties.values())
 
-    def receive(self, water: Water) -> None:
+    def receive(self, water: WaterSpec) -> None:
         self.inflow = inflow_of(water, self._layout)
         self._water = water
         self._settling_n = 0 if self._layout.spec.sludge else water.organic_n
@@ -129,7 +129,7 @@ class Train:
             tank.restore(kept)
         self.tanks[-1].volume_l = level_l
         self._unsloughed_ms = state.get("unsloughed_ms", 0)
-        self.books = books = Books(**state["books"])
+        self.books = books = MassBalance(**state["books"])
         books.entered, books.left = (padded(mg, len(PARTS)) for mg in (books.entered, books.left))
         # Books that an earlier release did not keep are opened here.
         opening = [self.holds(per_gram) - sum(books.gains(per_gram)) for per_gram in CONSERVED]

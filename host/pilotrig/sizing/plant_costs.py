@@ -6,7 +6,7 @@ from typing import Any
 from pilotrig.analysis.stoichiometry import figure
 from pilotrig.sizing import plant_design as design
 from pilotrig.sizing.plant_design import Aerated, Anoxic, SideStream
-from pilotrig.sizing.plant_inputs import Factors, Plant
+from pilotrig.sizing.plant_inputs import Factors, PlantInputs
 
 BOD_ONLY, NITRIFYING, PRE_ANOXIC, POST_ANOXIC = LAYOUTS = (
     *("BOD only", "nitrifying"),
@@ -74,7 +74,7 @@ class Case:
     high_co2e_t_year: float | None = figure("CO₂e in all, high", "t/year")
 
 
-def field_factor(plant: Plant, factors: Factors, nitrifies_all: bool) -> float:
+def field_factor(plant: PlantInputs, factors: Factors, nitrifies_all: bool) -> float:
     """`nitrifies_all` is whether the main stream nitrifies, with the liquor untreated."""
     usual = FIELD_FACTOR if nitrifies_all or not plant.as_published else STUDYS_OTHER_FIELD_FACTOR
     return factors.field_factor or usual
@@ -88,7 +88,7 @@ def _cost_per_year(factors: Factors, energy_kwh_d: float, methanol_kg_d: float) 
     return DAYS * (energy_kwh_d * factors.energy_per_kwh + methanol_kg_d * factors.methanol_per_kg)
 
 
-def side_case(plant: Plant, factors: Factors, route: str) -> SideCase:
+def side_case(plant: PlantInputs, factors: Factors, route: str) -> SideCase:
     side = SideStream() if route == UNTREATED else design.side_stream(plant, route)
     oxygen_kg_h = side.oxygen_kg_d / 24
     standard_kg_h = oxygen_kg_h * field_factor(plant, factors, nitrifies_all=False)
@@ -102,7 +102,7 @@ def side_case(plant: Plant, factors: Factors, route: str) -> SideCase:
     )
 
 
-def cases(plant: Plant, factors: Factors, route: str) -> list[Case]:
+def cases(plant: PlantInputs, factors: Factors, route: str) -> list[Case]:
     """Each layout that can work, with the liquor treated by this route."""
     side = side_case(plant, factors, route)
     tkn_mg_l = plant.mixed_tkn_mg_l - 1000 * side.removed_kg_d / plant.total_m3_d
@@ -121,7 +121,7 @@ def cases(plant: Plant, factors: Factors, route: str) -> list[Case]:
 
 
 def _case(
-    plant: Plant, factors: Factors, layout: str, tank: Aerated, anoxic: Anoxic, side: SideCase
+    plant: PlantInputs, factors: Factors, layout: str, tank: Aerated, anoxic: Anoxic, side: SideCase
 ) -> Case:
     oxygen_kg_h = plant.kg_d(tank.oxygen_mg_l - anoxic.oxygen_saved_mg_l) / 24
     nitrifies_all = layout != BOD_ONLY and side.side_stream == UNTREATED

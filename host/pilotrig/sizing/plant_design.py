@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pilotrig.analysis.stoichiometry import ALKALINITY_RETURNED, ALKALINITY_USED, at_temperature
 from pilotrig.analysis.stoichiometry import COD_PER_NITRATE as OXYGEN_PER_NITRATE
 from pilotrig.errors import BadInput, Option
-from pilotrig.sizing.plant_inputs import Plant
+from pilotrig.sizing.plant_inputs import PlantInputs
 
 SAFETY_FACTOR = 2.5  # on a sludge age, for the peak of the load
 
@@ -23,7 +23,7 @@ DEBRIS = 0.15  # the share of decayed cells that stays as solids
 COD_PER_BIOMASS, N_PER_BIOMASS = 1.42, 0.12
 OXYGEN_TO_NITRATE, OXYGEN_TO_NITRITE = 4.33, 3.22  # with growth
 
-LEAST_COD_PER_NITRATE = 4  # for a pre-anoxic tank to live on the sewage
+MIN_COD_PER_NITRATE = 4  # for a pre-anoxic tank to live on the sewage
 COD_PER_METHANOL = 1.5
 SPARE_COD_MG_L = 10.8  # of methanol, beyond what the nitrate takes
 CARRIED_OVER_MG_L = 20  # solids that pass the settler, into a post-anoxic tank
@@ -74,7 +74,7 @@ class SideStream:
     methanol_kg_d: float = 0
 
 
-def washout_age_d(plant: Plant, ammonium_mg_l: float) -> float:
+def washout_age_d(plant: PlantInputs, ammonium_mg_l: float) -> float:
     """The sludge age that just keeps the nitrifiers, at this ammonium. It may be infinite."""
     growth = _growth_per_d(
         _constant(plant, NITRIFIER_GROWTH, plant.nitrifier_growth_per_d),
@@ -85,7 +85,9 @@ def washout_age_d(plant: Plant, ammonium_mg_l: float) -> float:
     return 1 / growth if growth > 0 else float("inf")
 
 
-def _constant(plant: Plant, at_20_c: tuple[float, float], given: float | None = None) -> float:
+def _constant(
+    plant: PlantInputs, at_20_c: tuple[float, float], given: float | None = None
+) -> float:
     return at_temperature(*at_20_c, plant.temp_c, 20) if given is None else given
 
 
@@ -94,7 +96,7 @@ def _growth_per_d(most: float, k_mg_l: float, ammonium_mg_l: float, oxygen_mg_l:
     return most * ammonium * oxygen_mg_l / (K_OXYGEN_MG_L + oxygen_mg_l)
 
 
-def nitrifying_age_d(plant: Plant) -> float:
+def nitrifying_age_d(plant: PlantInputs) -> float:
     least_d = washout_age_d(plant, plant.effluent_nh4_mg_l)
     water = (
         f"at {plant.temp_c:g} °C, {plant.oxygen_mg_l:g} mg/L of oxygen and "
@@ -115,7 +117,7 @@ def nitrifying_age_d(plant: Plant) -> float:
     return plant.sludge_age_d or SAFETY_FACTOR * least_d
 
 
-def aerated(plant: Plant, tkn_mg_l: float, nitrifies: bool) -> Aerated:
+def aerated(plant: PlantInputs, tkn_mg_l: float, nitrifies: bool) -> Aerated:
     age_d = nitrifying_age_d(plant) if nitrifies else plant.bod_sludge_age_d
     decay = _constant(plant, HETEROTROPH_DECAY, plant.decay_per_d)
     eaten = plant.degradable_cod_mg_l - _cod_left_mg_l(plant, age_d, decay)
@@ -143,7 +145,7 @@ def aerated(plant: Plant, tkn_mg_l: float, nitrifies: bool) -> Aerated:
     return Aerated(age_d, biomass, solids, nitrified, ammonium, oxygen, volume_m3)
 
 
-def _refuse_thin_sewage(plant: Plant, tkn_mg_l: float, unused_mg_l: float) -> None:
+def _refuse_thin_sewage(plant: PlantInputs, tkn_mg_l: float, unused_mg_l: float) -> None:
     taken = f"the sludge takes {tkn_mg_l - unused_mg_l:.3g} mg/L of nitrogen"
     fed = f"{tkn_mg_l:.3g} reach the tank"
     if unused_mg_l <= 0:
@@ -156,7 +158,7 @@ def _refuse_thin_sewage(plant: Plant, tkn_mg_l: float, unused_mg_l: float) -> No
     )
 
 
-def _cod_left_mg_l(plant: Plant, age_d: float, decay_per_d: float) -> float:
+def _cod_left_mg_l(plant: PlantInputs, age_d: float, decay_per_d: float) -> float:
     surplus = age_d * (_constant(plant, HETEROTROPH_GROWTH) - decay_per_d) - 1
     held = K_COD_MG_L * (1 + decay_per_d * age_d)
     if held >= surplus * plant.degradable_cod_mg_l:
@@ -173,11 +175,11 @@ def _net_yield(true_yield: float, decay_per_d: float, age_d: float) -> float:
     return true_yield * (1 + DEBRIS * decay_per_d * age_d) / (1 + decay_per_d * age_d)
 
 
-def _volume_m3(plant: Plant, solids_mg_l: float, age_d: float) -> float:
+def _volume_m3(plant: PlantInputs, solids_mg_l: float, age_d: float) -> float:
     return plant.total_m3_d * solids_mg_l * age_d / plant.mlss_mg_l
 
 
-def return_ratio(plant: Plant) -> float:
+def return_ratio(plant: PlantInputs) -> float:
     if plant.return_mg_l <= plant.mlss_mg_l:
         raise BadInput(
             f"a return sludge of {plant.return_mg_l:g} mg/L cannot keep {plant.mlss_mg_l:g} mg/L "
@@ -187,18 +189,18 @@ def return_ratio(plant: Plant) -> float:
     return plant.mlss_mg_l / (plant.return_mg_l - plant.mlss_mg_l)
 
 
-def pre_anoxic(plant: Plant, tank: Aerated) -> Anoxic | None:
+def pre_anoxic(plant: PlantInputs, tank: Aerated) -> Anoxic | None:
     """None if the sewage has too little carbon for it."""
     made, returned = tank.nitrified_mg_l, return_ratio(plant)
     recycle = max(0.0, made / plant.effluent_no3_mg_l - 1 - returned)
     left = made / (1 + returned + recycle)
-    if LEAST_COD_PER_NITRATE * (made - left) > plant.degradable_cod_mg_l:
+    if MIN_COD_PER_NITRATE * (made - left) > plant.degradable_cod_mg_l:
         return None
     volume_m3 = plant.total_m3_d * plant.anoxic_h / 24
     return Anoxic(left, volume_m3, recycle, OXYGEN_PER_NITRATE * (made - left))
 
 
-def post_anoxic(plant: Plant, tank: Aerated) -> Anoxic:
+def post_anoxic(plant: PlantInputs, tank: Aerated) -> Anoxic:
     """A sludge of its own, fed with methanol, and of the same age as the aerated one."""
     removed, age_d = tank.nitrified_mg_l - plant.effluent_no3_mg_l, tank.sludge_age_d
     if removed <= 0:
@@ -221,7 +223,7 @@ def alkalinity_used_mg_l(tank: Aerated, anoxic: Anoxic) -> float:
     return ALKALINITY_USED * tank.nitrified_mg_l - ALKALINITY_RETURNED * denitrified
 
 
-def side_stream(plant: Plant, route: str) -> SideStream:
+def side_stream(plant: PlantInputs, route: str) -> SideStream:
     oxygen, methanol, credit = ROUTES[route]
     share = plant.side_removal_pct / 100
     removed_kg_d = share * plant.liquor_n_kg_d

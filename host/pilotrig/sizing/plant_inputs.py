@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Plant:
+class PlantInputs:
     """The COD and the solids are what reaches the aeration tank, with the liquor mixed in."""
 
     flow_m3_d: float = 656_000

@@ -8,9 +8,9 @@ from pilotrig.errors import BadInput, Option
 from pilotrig.sizing import plant_costs as costs
 from pilotrig.sizing import plant_design as design
 from pilotrig.sizing.plant_costs import Case, SideCase
-from pilotrig.sizing.plant_inputs import Factors, Plant
+from pilotrig.sizing.plant_inputs import Factors, PlantInputs
 
-USUAL_RECYCLE = 4  # times the flow, at most
+DEFAULT_RECYCLE = 4  # times the flow, at most
 STUDY_ERRORS = (
     f"Its field factor is {costs.FIELD_FACTOR} for a plant that nitrifies, but "
     f"{costs.STUDYS_OTHER_FIELD_FACTOR} once that plant has a side stream, and for BOD only.",
@@ -25,7 +25,7 @@ STUDY_ERRORS = (
 
 @dataclass(frozen=True)
 class Study:
-    plant: Plant
+    plant: PlantInputs
     factors: Factors
     cases: list[Case]
     side_streams: list[SideCase]
@@ -51,7 +51,7 @@ class Study:
         )
 
 
-def study(plant: Plant, factors: Factors, route: str) -> Study:
+def study(plant: PlantInputs, factors: Factors, route: str) -> Study:
     """Each layout without side-stream treatment and with this route's, and every route alone."""
     if factors.n2o_low_pct > factors.n2o_high_pct:
         raise BadInput(Option("n2o_low_pct"), " is above ", Option("n2o_high_pct"), "; give both")
@@ -75,7 +75,7 @@ def study(plant: Plant, factors: Factors, route: str) -> Study:
     return Study(plant, factors, cases, sides, notes)
 
 
-def saving_per_year(plant: Plant, factors: Factors, route: str) -> float | None:
+def saving_per_year(plant: PlantInputs, factors: Factors, route: str) -> float | None:
     """What treating the liquor saves a pre-anoxic plant. None if there is no such pair."""
     found = [
         case.cost_per_year
@@ -90,17 +90,17 @@ def _gain(saved: float) -> str:
     return f"saves {saved:,.0f} a year" if saved >= 0 else f"costs {-saved:,.0f} a year more"
 
 
-def _process_notes(plant: Plant, cases: list[Case], routes: int) -> list[str]:
+def _process_notes(plant: PlantInputs, cases: list[Case], routes: int) -> list[str]:
     notes = []
     pre_anoxic = [case for case in cases if case.layout == costs.PRE_ANOXIC]
     if len(pre_anoxic) < routes:
         notes.append(
-            f"A pre-anoxic case is left out: the sewage has under {design.LEAST_COD_PER_NITRATE} g "
+            f"A pre-anoxic case is left out: the sewage has under {design.MIN_COD_PER_NITRATE} g "
             "of degradable COD for each g of nitrate-N to remove."
         )
-    if any(case.recycle_ratio > USUAL_RECYCLE for case in pre_anoxic):
+    if any(case.recycle_ratio > DEFAULT_RECYCLE for case in pre_anoxic):
         notes.append(
-            f"A nitrate recycle above {USUAL_RECYCLE} times the flow is unusual. Neither its "
+            f"A nitrate recycle above {DEFAULT_RECYCLE} times the flow is unusual. Neither its "
             "pumping nor the oxygen that it carries is counted."
         )
     if plant.bod_sludge_age_d > (least_d := design.washout_age_d(plant, plant.mixed_tkn_mg_l)):

@@ -6,11 +6,11 @@ from pilotrig.analysis import advice
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.store import measurements, read
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from rigfw.settings.table import Settings
 
 
-def advise_from(database: Database, rig: Rig, settings: Settings, now: int) -> advice.Advice:
+def advise_from(database: Database, rig: StoredRig, settings: Settings, now: int) -> advice.Advice:
     if rig.simulated:  # it may have run ahead of the calendar
         now = max(now, read.latest_time(database, rig.id) or 0)
     lab: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)

@@ -9,7 +9,8 @@ from typing import Any
 from pilotrig.store.database import Database
 from pilotrig.store.dating import follow_clock
 from rigfw.base.packing import Unpacker
-from rigfw.journal.records import Record, frame, pack_fields, parse_layout
+from rigfw.journal.decoding import Record, parse_layout
+from rigfw.journal.records import frame, pack_fields
 
 
 @dataclass

@@ -11,7 +11,7 @@ from pilotrig.store.imports import Import, Runs, without
 from pilotrig.store.incoming import AS_MEASUREMENT, DAY_S, RESULTS, Incoming
 from pilotrig.store.measurements import COLUMNS, Measurement, from_row, trim_holdings
 from pilotrig.store.schema import WHOLE
-from pilotrig.store.versions import Likeness
+from pilotrig.store.versions import ImportOverlap
 
 _SLOTS = f"""FROM spans AS s
     CROSS JOIN measurements AS m ON rig_id = ? AND m.parameter = s.parameter AND m.point = s.point
@@ -21,7 +21,7 @@ _UNMATCHED = "m.id NOT IN (SELECT stored FROM same)"
 _NEW = "r.id NOT IN (SELECT result FROM same)"
 
 
-class Comparison:
+class ImportComparison:
     """It keeps three tables beside the incoming values, which must be attached to the database.
 
     `same` pairs those that are stored already, `clashes` pairs those that contradict a stored one,
@@ -58,8 +58,8 @@ class Comparison:
         sql = f"SELECT result, {COLUMNS} FROM clashes CROSS JOIN measurements ON id = stored"
         return ((from_row(row), id) for id, *row in self._database.rows(sql))
 
-    def likeness(self, earlier: Import) -> Likeness:
-        return Likeness(self._database, earlier, self._incoming)
+    def likeness(self, earlier: Import) -> ImportOverlap:
+        return ImportOverlap(self._database, earlier, self._incoming)
 
     def unmatched(self, earlier: Import) -> int:
         """How many of an import's values the file does not have, and would stay as it is."""
@@ -69,7 +69,7 @@ class Comparison:
     def _lacked(self, earlier: Import) -> Runs:
         return without(earlier.runs, self._repeated_runs)
 
-    def replace(self, others: list[Likeness]) -> list[Import]:
+    def replace(self, others: list[ImportOverlap]) -> list[Import]:
         """Mark what the file contradicts, and all that its earlier versions brought, to go."""
         self._database.run("INSERT INTO outdated SELECT stored FROM clashes")
         for each in others:
@@ -98,7 +98,7 @@ class Comparison:
             return False
         return not imports.count(self._database, without(earlier.runs, version.runs))
 
-    def _outdate_shared_samples(self, likeness: Likeness) -> None:
+    def _outdate_shared_samples(self, likeness: ImportOverlap) -> None:
         """Release 0.1 kept only the name, so one of its imports may be many weeks' files."""
         tomorrow = time.time() + DAY_S
         ids = []

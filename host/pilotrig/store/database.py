@@ -11,8 +11,8 @@ from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.store import schema, views
 from pilotrig.store.quality import quality_of
 
-PATIENCE_S = 30  # with another process that is writing
-READER_PATIENCE_S = 1  # a reader that finds an older format need not wait: it can use a copy
+TIMEOUT_S = 30  # with another process that is writing
+READER_TIMEOUT_S = 1  # a reader that finds an older format need not wait: it can use a copy
 _writers = threading.RLock()
 
 
@@ -105,7 +105,7 @@ def _copy(original: sqlite3.Connection, copy: sqlite3.Connection) -> None:
 @contextmanager
 def _turn_to_write() -> Iterator[None]:
     """Threads queue here. SQLite lets waiting writers race, and one of many can lose for ever."""
-    taken = _writers.acquire(timeout=PATIENCE_S)
+    taken = _writers.acquire(timeout=TIMEOUT_S)
     try:
         yield
     finally:
@@ -176,7 +176,9 @@ def file_uri(path: PurePath) -> str:
 
 
 def _sqlite(uri: str) -> sqlite3.Connection:
-    return sqlite3.connect(uri, PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(
+        uri, timeout=TIMEOUT_S, isolation_level=None, check_same_thread=False, uri=True
+    )
 
 
 def _connect(path: Path, readonly: bool) -> sqlite3.Connection:
@@ -214,13 +216,13 @@ def _migrate(database: Database, may_be_blank: bool) -> None:
 
 
 def _migrate_for_reading(database: Database, may_be_blank: bool) -> None:
-    database.run(f"PRAGMA busy_timeout = {READER_PATIENCE_S * 1000}")
+    database.run(f"PRAGMA busy_timeout = {READER_TIMEOUT_S * 1000}")
     try:
         _migrate(database, may_be_blank)
     except StoreFailure:  # it is read-only, locked, or on a full disk
         database.go_on_with_a_copy()
         _migrate(database, may_be_blank)
-    database.run(f"PRAGMA busy_timeout = {PATIENCE_S * 1000}")
+    database.run(f"PRAGMA busy_timeout = {TIMEOUT_S * 1000}")
 
 
 def _stale_views(database: Database) -> list[str]:

@@ -4,7 +4,7 @@ import time as host_clock
 from collections.abc import Iterator
 
 from pilotrig.store.database import Database
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 
 WRONG_BY_S = 300  # a smaller step is drift
 _SLACK_S = 86_400  # between the host's clock and a true one

@@ -58,7 +58,7 @@ def _record(entry: read.Entry) -> list[Any]:
     return [entry.seq, entry.time, entry.journal, entry.boot, entry.uptime_s, entry.dated_by]
 
 
-def _header(channel: read.Channel) -> str:
+def _header(channel: read.StoredChannel) -> str:
     measured = channel.unit and channel.kind in ("value", "total")
     name = f"{channel.name} ({channel.unit})" if measured else channel.name
     return f"{name} (channel)" if name in _RECORD else name
@@ -67,7 +67,7 @@ def _header(channel: read.Channel) -> str:
 def _samples(database: Database, rig_id: int, start: int | None, end: int | None) -> Rows:
     headers = list(dict.fromkeys(map(_header, read.channels(database, rig_id))))
     yield [*_RECORD, *headers, "other"]
-    layout: tuple[read.Channel, ...] = ()
+    layout: tuple[read.StoredChannel, ...] = ()
     names: dict[str, str] = {}
     for entry in read.samples(database, rig_id, start, end):
         if entry.channels is not layout:

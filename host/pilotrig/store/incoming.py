@@ -38,7 +38,7 @@ RESULTS = (
 )
 
 
-class Series(NamedTuple):
+class IncomingSeries(NamedTuple):
     point: str
     parameter: str
     unit: str
@@ -49,7 +49,7 @@ class Incoming:
 
     def __init__(self, database: Database, source: Source) -> None:
         self.database, self.source = database, source
-        self.series: dict[Series, int] = {}
+        self.series: dict[IncomingSeries, int] = {}
         self.count = self.first = self.last = 0
         self._samples = 0
 
@@ -59,15 +59,17 @@ class Incoming:
         self._samples += len(samples)
         return self._samples - len(samples) + 1
 
-    def add_numbers(self, series: Series, rows: Iterable[tuple[int, int, float | None]]) -> None:
+    def add_numbers(
+        self, series: IncomingSeries, rows: Iterable[tuple[int, int, float | None]]
+    ) -> None:
         """Good numbers, each after its sample's id and time. Most values are, so this is quick."""
         self._add(series, "value", rows)
 
-    def add_values(self, series: Series, rows: Iterable[Sequence[object]]) -> None:
+    def add_values(self, series: IncomingSeries, rows: Iterable[Sequence[object]]) -> None:
         """Like `add_numbers`, with the text, the mark for below the limit, and the quality."""
         self._add(series, "value, text, below_limit, quality", rows)
 
-    def _add(self, series: Series, columns: str, rows: Iterable[Sequence[object]]) -> None:
+    def _add(self, series: IncomingSeries, columns: str, rows: Iterable[Sequence[object]]) -> None:
         if series not in self.series:
             sql = "INSERT INTO series (point, parameter, unit) VALUES (?, ?, ?)"
             self.series[series] = self.database.run(sql, *series)

@@ -19,7 +19,7 @@ INSTALLING_S = 86_400  # a controller that is renamed so soon after power-on was
 
 
 @dataclass(frozen=True)
-class Journal:
+class StoredJournal:
     id: int
     next_seq: int
     last_record: bytes
@@ -40,20 +40,20 @@ class _Renaming(NamedTuple):
     new: str
 
 
-def with_identity(database: Database, identity: int) -> list[Journal]:
+def with_identity(database: Database, identity: int) -> list[StoredJournal]:
     """Newest first. There are several only after a rollback."""
     sql = "SELECT id, next_seq, last_record FROM journals WHERE identity = ? ORDER BY id DESC"
-    return [Journal(*row) for row in database.rows(sql, identity)]
+    return [StoredJournal(*row) for row in database.rows(sql, identity)]
 
 
-def begin(database: Database, identity: int, seen: Sighting) -> tuple[Journal, bool]:
+def begin(database: Database, identity: int, seen: Sighting) -> tuple[StoredJournal, bool]:
     """A new journal, and whether it follows an earlier one of its rig."""
     rig_id = _earlier_rig(database, seen) or _new_rig(database, seen)
     follows = database.row("SELECT 1 FROM journals WHERE rig_id = ?", rig_id) is not None
-    return Journal(add_journal(database, rig_id, identity, seen.name), 1, b""), follows
+    return StoredJournal(add_journal(database, rig_id, identity, seen.name), 1, b""), follows
 
 
-def rig_of(database: Database, journal: Journal) -> rigs.Rig:
+def rig_of(database: Database, journal: StoredJournal) -> rigs.StoredRig:
     sql = "SELECT rig_id FROM journals WHERE id = ?"
     return rigs.with_id(database, database.value(sql, journal.id))
 
@@ -68,13 +68,13 @@ def begun_elsewhere(database: Database, rig_id: int) -> set[int]:
     return {number for number, (inherited,) in enumerate(rows, 1) if inherited}
 
 
-def is_renamed(database: Database, journal: Journal, seen: Sighting) -> bool:
-    """If so, store the records up to now before calling `sight`."""
+def is_renamed(database: Database, journal: StoredJournal, seen: Sighting) -> bool:
+    """If so, store the records up to now before calling `record_contact`."""
     name = database.value("SELECT name FROM journals WHERE id = ?", journal.id)
     return bool(name and seen.name and name != seen.name)
 
 
-def sight(database: Database, journal: Journal, seen: Sighting) -> rigs.Rig:
+def record_contact(database: Database, journal: StoredJournal, seen: Sighting) -> rigs.StoredRig:
     """Note where the controller is and what it calls itself. Returns its rig."""
     rig_id, old_name = database.row("SELECT rig_id, name FROM journals WHERE id = ?", journal.id)
     if is_renamed(database, journal, seen):
@@ -89,7 +89,9 @@ def sight(database: Database, journal: Journal, seen: Sighting) -> rigs.Rig:
     return rigs.with_id(database, rig_id)
 
 
-def part_from_earlier_rig(database: Database, journal: Journal, seen: Sighting) -> rigs.Rig | None:
+def part_from_earlier_rig(
+    database: Database, journal: StoredJournal, seen: Sighting
+) -> rigs.StoredRig | None:
     """A replacement controller may bring records from another site, which was never logged here.
 
     Those go to a rig of the name that it had then, which is returned.
@@ -115,7 +117,7 @@ def part_from_earlier_rig(database: Database, journal: Journal, seen: Sighting) 
         return earlier
 
 
-def _follow_name(database: Database, journal: Journal, old_name: str, seen: Sighting) -> int:
+def _follow_name(database: Database, journal: StoredJournal, old_name: str, seen: Sighting) -> int:
     """Either the rig was renamed, or its controller has moved. Returns the controller's rig."""
     rig, seq = rig_of(database, journal), _renamed_at(database, journal, old_name)
     home = _named(database, seen.name, seen)
@@ -133,7 +135,7 @@ def _follow_name(database: Database, journal: Journal, old_name: str, seen: Sigh
 
 
 def _was_moved(
-    database: Database, journal_id: int, rig: rigs.Rig, seq: int, seen: Sighting
+    database: Database, journal_id: int, rig: rigs.StoredRig, seq: int, seen: Sighting
 ) -> bool:
     old_place, place = (
         re.sub(r"@\d+$", "", at) for at in (_address(database, rig.id), seen.address)
@@ -150,7 +152,7 @@ def _was_moved(
     return None not in (boot, last_boot) and boot != last_boot and (running_s or 0) < INSTALLING_S
 
 
-def _renamed_at(database: Database, journal: Journal, old_name: str) -> int:
+def _renamed_at(database: Database, journal: StoredJournal, old_name: str) -> int:
     """The first number under the new name."""
     for renaming in reversed(_renamings(database, journal.id)):
         if renaming.old == old_name:
@@ -190,7 +192,7 @@ def _split(database: Database, journal_id: int, seq: int, rig_id: int, name: str
     )
 
 
-def _named(database: Database, name: str, seen: Sighting) -> rigs.Rig | None:
+def _named(database: Database, name: str, seen: Sighting) -> rigs.StoredRig | None:
     """A rehearsal never mixes with a real rig."""
     alike = (rig for rig in rigs.rigs(database) if rig.simulated == seen.virtual)
     return next((rig for rig in alike if rig.name == name), None)

@@ -10,15 +10,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pilotrig.store.database import Database
-from rigfw.control.alarm_table import ALARMS
-from rigfw.control.alarms import describe
-from rigfw.journal.records import parse_layout
+from rigfw.control.alarm_table import ALARMS, describe
+from rigfw.journal.decoding import parse_layout
 
 _ALARM_NAMES = {entry[0]: name for name, entry in ALARMS.items()}
 FOREVER = 2**62
 
 
-class Channel(NamedTuple):
+class StoredChannel(NamedTuple):
     name: str
     kind: str  # value, total, choice or bits
     decimals: int
@@ -38,7 +37,7 @@ class Entry:
     uptime_s: int | None  # only where the rig's clock was unset or wrong
     kind: str
     fields: dict[str, Any]
-    channels: tuple[Channel, ...]  # of a sample, as they were when it was taken
+    channels: tuple[StoredChannel, ...]  # of a sample, as they were when it was taken
 
     @property
     def dated_by(self) -> str:
@@ -121,7 +120,7 @@ def _period(
 
 
 def _select(database: Database, journal: int, where: str, *values: object) -> Iterator[Entry]:
-    layouts: dict[int, tuple[Channel, ...]] = {}
+    layouts: dict[int, tuple[StoredChannel, ...]] = {}
     for seq, boot, time, uptime_s, kind, text, layout_id in database.rows(
         f"SELECT seq, boot, time, uptime_s, kind, fields, layout_id FROM records WHERE {where}",
         *values,
@@ -162,11 +161,11 @@ def alarm_words(fields: dict[str, Any]) -> dict[str, str]:
     return {"name": name, "severity": ALARMS[name][1], "text": text}
 
 
-def channels(database: Database, rig_id: int) -> list[Channel]:
+def channels(database: Database, rig_id: int) -> list[StoredChannel]:
     """Each channel that the rig ever sampled, in order of appearance. One whose unit changed
     is there once for each unit."""
     layouts = _layouts(database)
-    found: dict[tuple[str, str], Channel] = {}
+    found: dict[tuple[str, str], StoredChannel] = {}
     for (layout_id,) in database.rows(
         "SELECT DISTINCT records.layout_id FROM records JOIN journals ON journals.id = journal_id"
         " WHERE rig_id = ? AND kind = 'sample' ORDER BY 1",
@@ -219,8 +218,8 @@ def _journals(database: Database, rig_id: int) -> list[tuple[int, int]]:
     return [(number, id) for number, (id,) in enumerate(rows, 1)]
 
 
-def _layouts(database: Database) -> dict[int, tuple[Channel, ...]]:
+def _layouts(database: Database) -> dict[int, tuple[StoredChannel, ...]]:
     return {
-        id: tuple(Channel(*row) for row in parse_layout(text)) if text else ()
+        id: tuple(StoredChannel(*row) for row in parse_layout(text)) if text else ()
         for id, text in database.rows("SELECT id, channels FROM layouts")
     }

@@ -17,7 +17,7 @@ _checking = threading.Lock()  # the firmware loads its tables on use, and knows 
 
 
 @dataclass(frozen=True)
-class Rig:
+class StoredRig:
     id: int
     name: str
     simulated: bool
@@ -41,29 +41,29 @@ class Rig:
             ) from None
 
 
-def rigs(database: Database) -> list[Rig]:
+def rigs(database: Database) -> list[StoredRig]:
     return _select(database, "ORDER BY name")
 
 
-def with_id(database: Database, id: int) -> Rig:
+def with_id(database: Database, id: int) -> StoredRig:
     return _select(database, "WHERE id = ?", id)[0]
 
 
-def at_address(database: Database, address: str) -> Rig | None:
+def at_address(database: Database, address: str) -> StoredRig | None:
     """The rig that was last seen there."""
     return next(iter(_select(database, "WHERE address = ? ORDER BY seen DESC", address)), None)
 
 
-def _select(database: Database, clause: str, *values: object) -> list[Rig]:
+def _select(database: Database, clause: str, *values: object) -> list[StoredRig]:
     sql = f"SELECT id, name, simulated, settings, status, seen FROM rigs {clause}"
     rows = database.rows(sql, *values)
     return [
-        Rig(id, name, bool(simulated), settings, json.loads(status) if status else None, seen)
+        StoredRig(id, name, bool(simulated), settings, json.loads(status) if status else None, seen)
         for id, name, simulated, settings, status, seen in rows
     ]
 
 
-def find_rig(database: Database, name: str | None = None, create: bool = False) -> Rig:
+def find_rig(database: Database, name: str | None = None, create: bool = False) -> StoredRig:
     """The rig of that name, or the only one. With `create`, an empty database gains one."""
     known = {rig.name: rig for rig in rigs(database)}
     if name in known:
@@ -83,11 +83,11 @@ def find_rig(database: Database, name: str | None = None, create: bool = False) 
     raise BadInput(f"{database.path} has no rig {name}{hint} It holds {listed}")
 
 
-def add_rig(database: Database, name: str, simulated: bool = False) -> Rig:
+def add_rig(database: Database, name: str, simulated: bool = False) -> StoredRig:
     """A new rig. If the name is taken, it gets a number after it."""
     name = free_name(database, name)
     id = database.run("INSERT INTO rigs (name, simulated) VALUES (?, ?)", name, simulated)
-    return Rig(id, name, simulated, "", None, None)
+    return StoredRig(id, name, simulated, "", None, None)
 
 
 def free_name(database: Database, name: str) -> str:

@@ -6,7 +6,7 @@ from pilotrig.errors import BadInput, Option
 from pilotrig.store import read
 from pilotrig.store.database import Database
 from pilotrig.store.incoming import DAY_S
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.time_formats import utc_datetime
 from rigfw.base.text import did_you_mean
 from rigfw.control.block import PHASES
@@ -75,7 +75,7 @@ def _with_own_names(found: list[NamedSeason]) -> list[NamedSeason]:
     return list(named.values())
 
 
-def find_season(database: Database, rig: Rig, name: str) -> NamedSeason:
+def find_season(database: Database, rig: StoredRig, name: str) -> NamedSeason:
     known = {each.name: each for each in seasons(database, rig.id)}
     if name in known:
         return known[name]

@@ -15,7 +15,7 @@ from pilotrig.store.imports import Import
 from pilotrig.store.incoming import DAY_S, Incoming
 from pilotrig.store.measurements import COLUMNS, Measurement, from_row
 
-MOST_EXAMINED = 500  # of an import's values, evenly spread
+MAX_EXAMINED = 500  # of an import's values, evenly spread
 MISDATED_S = 300 * DAY_S  # a row that far from a file's period has a wrong year
 
 
@@ -25,7 +25,7 @@ class Match(NamedTuple):
     shared: bool  # the file has its sample, if only with an empty cell
 
 
-class Likeness:
+class ImportOverlap:
     """How one earlier import stands to the incoming file."""
 
     def __init__(self, database: Database, earlier: Import, incoming: Incoming) -> None:
@@ -36,7 +36,7 @@ class Likeness:
         incoming.index_samples()
         self._size = sum(last - first + 1 for first, last in earlier.runs)
         ids = chain.from_iterable(range(first, last + 1) for first, last in earlier.runs)
-        examined = [(id, id) for id in islice(ids, 0, None, self._size // MOST_EXAMINED + 1)]
+        examined = [(id, id) for id in islice(ids, 0, None, self._size // MAX_EXAMINED + 1)]
         rows = list(imports.select(database, COLUMNS, examined))
         self._matches = [self.match(from_row(row)) for row in rows]
         self.share = sum(match.shared for match in self._matches) / (len(self._matches) or 1)

@@ -11,8 +11,7 @@ from string import Template
 
 from pilotrig.store.quality import CORRECTED, CORRECTION_S
 from pilotrig.store.schema import FIELD_KIT, WHOLE
-from rigfw.control.alarm_table import ALARMS
-from rigfw.control.alarms import describe
+from rigfw.control.alarm_table import ALARMS, describe
 from rigfw.control.cycle.batch import BATCH_FLAGS
 
 _RECORDS = "records JOIN journals ON journals.id = journal_id JOIN rigs ON rigs.id = rig_id"

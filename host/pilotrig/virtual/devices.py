@@ -1,5 +1,7 @@
 """The probes, transmitters and I/O modules of a virtual rig, as its firmware meets them."""
 
+from __future__ import annotations
+
 import math
 import struct
 from dataclasses import dataclass, field
@@ -20,7 +22,7 @@ FAIL_SAFE_MS = 10_000  # the time-out that the manual asks modules to be set to
 INTEGERS = {"int16": (2, True), "uint16": (2, False), "int32": (4, True), "uint32": (4, False)}
 
 
-class Measured(Protocol):
+class Measurable(Protocol):
     def measure(self, sensor_name: str, /) -> float | None: ...
 
 
@@ -56,7 +58,7 @@ class _Module:
 class Devices:
     """`dead_modules` holds the names of modules that have lost their cable."""
 
-    def __init__(self, plant: Measured) -> None:
+    def __init__(self, plant: Measurable) -> None:
         self._plant = plant
         self.dead_modules: set[str] = set()
         self._sensors: dict[str, Section] = {}

@@ -16,22 +16,22 @@ INBOX = "inbox"
 
 
 @dataclass(frozen=True, order=True)
-class Change:
+class FaultChange:
     at_ms: int
     cure: bool
     fault: str
 
 
-def plan(specs: list[str], known: Collection[str]) -> list[Change]:
+def plan(specs: list[str], known: Collection[str]) -> list[FaultChange]:
     """Each spec is FAULT, FAULT@START or FAULT@START..END, in the rig's time from now."""
     changes = []
     for spec in specs:
         fault, _, when = spec.partition("@")
         check(fault, known)
         start, _, end = when.partition("..")
-        changes.append(Change(_ms(start or "0s"), False, fault))
+        changes.append(FaultChange(_ms(start or "0s"), False, fault))
         if end:
-            changes.append(Change(_ms(end), True, fault))
+            changes.append(FaultChange(_ms(end), True, fault))
     return sorted(changes)
 
 
@@ -67,10 +67,10 @@ def send(state: Path, fault: str, cure: bool) -> None:
     (state / INBOX / f"{time.time_ns()} {int(cure)} {fault.replace(':', ' ')}").touch()
 
 
-def collect(state: Path) -> list[Change]:
+def collect(state: Path) -> list[FaultChange]:
     changes = []
     for message in sorted((state / INBOX).glob("* [01] * *")):
         _, cure, fault = message.name.split(" ", 2)
-        changes.append(Change(0, cure == "1", fault.replace(" ", ":")))
+        changes.append(FaultChange(0, cure == "1", fault.replace(" ", ":")))
         message.unlink()
     return changes

@@ -14,7 +14,7 @@ from pilotrig.sim.plant import Plant
 from pilotrig.sim.season import reference_season
 from pilotrig.virtual import faults as virtual_faults
 from pilotrig.virtual.board import Reset, VirtualBoard
-from pilotrig.virtual.faults import CONTROLLER_FAULTS, Change
+from pilotrig.virtual.faults import CONTROLLER_FAULTS, FaultChange
 from pilotrig.virtual.flash import DiskFlash
 from pilotrig.virtual.wires import Wires
 from rigfw.rig import run
@@ -25,7 +25,7 @@ from rigfw.settings.stored import StoredSettings
 from rigfw.settings.table import Settings
 
 CHORES_S = 0.25  # between looks at the inbox, and between saves of the plant
-LONGEST_WAIT_S = 0.02
+MAX_WAIT_S = 0.02
 WATCHDOG_MS = 8000
 BOOT_MS = 3000
 WET_DAY = 44
@@ -48,7 +48,7 @@ class VirtualRig(VirtualBoard):
         self.wires = Wires(self.bus, self.usb)
         self._modules = {name + ":dead": name for name in named(settings, "module")}
         self.faults = [*plant.fault_names(), *self._modules, *CONTROLLER_FAULTS]
-        self.planned: list[Change] = []
+        self.planned: list[FaultChange] = []
         self.stop_wanted = False
         self._state, self._speed, self._say = state, speed, say
         self._lock = _lock(state)
@@ -114,14 +114,14 @@ class VirtualRig(VirtualBoard):
             self._apply(self.planned.pop(0))
         if self.planned:
             most_ms = min(most_ms, self.planned[0].at_ms - self.now_ms)
-        most_ms = min(most_ms, max(1, int(1000 * LONGEST_WAIT_S * self._speed)))
+        most_ms = min(most_ms, max(1, int(1000 * MAX_WAIT_S * self._speed)))
         if self._owed_ms < most_ms:
             self.wires.pump((most_ms - self._owed_ms) / self._speed / 1000)
             most_ms = int(self._owed_ms)
         if most_ms:
             self._owed_ms -= self.pass_time(most_ms)
 
-    def _apply(self, change: Change) -> None:
+    def _apply(self, change: FaultChange) -> None:
         fault = change.fault
         self._say(f"{fault} {'cured' if change.cure else 'injected'}")
         if fault == "clock:dead":

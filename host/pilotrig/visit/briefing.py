@@ -9,7 +9,7 @@ from pilotrig.analysis.logbook import PARKED
 from pilotrig.link.wording import treatment_text
 from pilotrig.store import visits
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.time_formats import utc_datetime
 from pilotrig.visit import tasks
 from pilotrig.visit.news import Happening, News, read_news
@@ -18,7 +18,7 @@ from pilotrig.web.live import Drum, Live
 
 
 @dataclass(frozen=True)
-class Dose:
+class DoseSummary:
     doser: str
     dosed_l: float
     earned_l: float | None  # by the batches that have left the tank
@@ -32,25 +32,25 @@ class Briefing:
     simulated: bool
     mode: str
     phase: str
-    treatment: str  # whether it treats, in words
     time: datetime | None  # by the rig's clock
     clock_ahead_s: int | None  # of this computer's; None if the rig's is not set
     first_visit: bool
     since: datetime | None
     treated_m3: float
     batches: int
-    doses: list[Dose]
+    doses: list[DoseSummary]
     pump_times: list[PumpTime]
     alarms: list[AlarmCount]
     restarts: int
     lost_records: int
     happenings: list[Happening]
-    to_do: list[tasks.Task]
+    to_do: list[tasks.ToDo]
     remarks: list[str]  # of the collecting, such as that the clock was set
+    treatment: str = ""  # whether it treats, in words
 
 
 def brief(
-    database: Database, rig: Rig, ahead_s: int, remarks: list[str], again: bool = False
+    database: Database, rig: StoredRig, ahead_s: int, remarks: list[str], again: bool = False
 ) -> Briefing:
     """Call it once the journal is collected. It notes the visit; `again` redoes the last one."""
     before, last = visits.last_two(database, rig.id)
@@ -88,9 +88,9 @@ def brief(
     )
 
 
-def _dose(name: str, news: News, drums: list[Drum]) -> Dose:
+def _dose(name: str, news: News, drums: list[Drum]) -> DoseSummary:
     drum = next((drum for drum in drums if drum.name == name), None)
-    return Dose(
+    return DoseSummary(
         doser=name,
         dosed_l=_thousands(news.history.total(f"{name}_ml")),
         earned_l=_thousands(news.earned_ml[name]) or None,

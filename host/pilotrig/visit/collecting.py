@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pilotrig.errors import Failure
 from pilotrig.link.address import Address
-from pilotrig.logger.display import Terminal
+from pilotrig.logger.display import LoggerDisplay
 from pilotrig.logger.logger import DEFAULTS, Options, RigLogger
 
 
@@ -16,7 +16,7 @@ class Collected(NamedTuple):
     remarks: list[str]
 
 
-class _Display(Terminal):
+class _Display(LoggerDisplay):
     """It keeps what the logger says for the screen. A long catch-up still shows its bar."""
 
     def __init__(self, with_bar: bool) -> None:

@@ -8,7 +8,7 @@ from pilotrig.analysis.history import AlarmCount, History
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.store import journals, read
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.store.visits import Bookmark
 from pilotrig.time_formats import utc_datetime
 from pilotrig.web import words
@@ -36,7 +36,9 @@ class News:
         return sorted(raised, key=lambda alarm: (alarm.severity, -alarm.active_h, alarm.name))
 
 
-def read_news(database: Database, rig: Rig, settings: Settings, since: Bookmark | None) -> News:
+def read_news(
+    database: Database, rig: StoredRig, settings: Settings, since: Bookmark | None
+) -> News:
     """Totals count from the last sample of one visit to the last of the next, so visits add up."""
     since = since or Bookmark(0, 0, None)
     news = News(History(rig.name, rig.simulated, settings), since)

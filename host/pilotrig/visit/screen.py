@@ -7,14 +7,14 @@ from pilotrig.analysis.site import WASTE
 from pilotrig.logger.hostclock import TOLERANCE_S
 from pilotrig.plural import counted
 from pilotrig.time_formats import format_minute, format_month_day
-from pilotrig.visit.briefing import Briefing, Dose
+from pilotrig.visit.briefing import Briefing, DoseSummary
 from pilotrig.visit.upkeep import PumpTime
 from pilotrig.web.words import figure, printable
 from rigfw.base.text import duration
 
 WIDTH = 79
-MOST_ALARMS = 4
-MOST_HAPPENINGS = 3
+MAX_ALARMS = 4
+MAX_HAPPENINGS = 3
 LABEL = 13  # columns, with the indent
 TO_DO = "To do today. Lock the main switch before you reach in."
 
@@ -68,7 +68,7 @@ def _batches(count: int) -> str:
     return f"; {counted(count, 'batch has', 'batches have')} left the tank" if count else ""
 
 
-def _dose(dose: Dose) -> str:
+def _dose(dose: DoseSummary) -> str:
     text = f"{figure(dose.dosed_l)} L {'drawn' if dose.doser == WASTE else 'dosed'}"
     if dose.earned_l:
         text += f", {figure(dose.earned_l)} L earned"
@@ -86,19 +86,19 @@ def _pump(time: PumpTime) -> str:
 
 
 def _alarms(visit: Briefing) -> Iterator[str]:
-    for alarm in visit.alarms[:MOST_ALARMS]:
+    for alarm in visit.alarms[:MAX_ALARMS]:
         name = f"{alarm.name} {alarm.subject}".strip()
         lasted = duration(round(3600 * alarm.active_h))
         yield f"{name} ({alarm.severity}): {counted(alarm.raised, 'time')}, for {lasted}"
-    if len(visit.alarms) > MOST_ALARMS:
-        yield "Also " + ", ".join(dict.fromkeys(a.name for a in visit.alarms[MOST_ALARMS:]))
+    if len(visit.alarms) > MAX_ALARMS:
+        yield "Also " + ", ".join(dict.fromkeys(a.name for a in visit.alarms[MAX_ALARMS:]))
     elif not visit.alarms:
         yield "None was raised"
 
 
 def _happenings(visit: Briefing) -> Iterator[str]:
-    if (earlier := len(visit.happenings) - MOST_HAPPENINGS) > 0:
+    if (earlier := len(visit.happenings) - MAX_HAPPENINGS) > 0:
         yield counted(earlier, "earlier note or setting", "earlier notes and settings") + ", then:"
-    for each in visit.happenings[-MOST_HAPPENINGS:]:
+    for each in visit.happenings[-MAX_HAPPENINGS:]:
         line = f"{format_month_day(each.time)} {each.text}"
         yield line if len(line) <= WIDTH - LABEL else line[: WIDTH - LABEL - 3] + "..."

@@ -20,49 +20,49 @@ GUARD_SWITCHES = ("high_high", "stop")  # they never move in normal running
 
 
 @dataclass(frozen=True)
-class Task:
+class ToDo:
     name: str
     subject: str
     text: str
 
 
-def from_status(status: dict[str, Any], clock_ahead_s: int | None) -> Iterator[Task]:
+def from_status(status: dict[str, Any], clock_ahead_s: int | None) -> Iterator[ToDo]:
     # A standstill follows from the other faults.
     for alarm in sorted(status["alarms"], key=lambda a: (a["severity"], a["name"] == "standstill")):
         if alarm["active"]:
-            yield Task(
+            yield ToDo(
                 alarm["name"], alarm["subject"], f"{alarm['severity'].upper()}: {alarm['text']}"
             )
     if not all(alarm["acknowledged"] for alarm in status["alarms"]):
-        yield Task("ack", "", "Acknowledge the alarms: `ack`.")
+        yield ToDo("ack", "", "Acknowledge the alarms: `ack`.")
     if status["mode"] != "auto":
-        yield Task("mode", "", f"The mode is {status['mode']}. Before you leave: `mode auto`.")
+        yield ToDo("mode", "", f"The mode is {status['mode']}. Before you leave: `mode auto`.")
     if clock_ahead_s is not None and abs(clock_ahead_s) > DRIFT_S and not status.get("virtual"):
-        yield Task(
+        yield ToDo(
             "clock", "", "If this computer's clock is right, visit with --again --set-clock."
         )
 
 
-def from_drums(drums: list[Drum]) -> Iterator[Task]:
+def from_drums(drums: list[Drum]) -> Iterator[ToDo]:
     for drum in drums:
         if drum.days_left is not None and drum.days_left < DRUM_RESERVE_D:
             lasting = duration(round(drum.days_left * DAY_S))
             text = f"Fill the {drum.name} drum, which lasts {lasting}: `refill {drum.name}`."
-            yield Task("refill", drum.name, text)
+            yield ToDo("refill", drum.name, text)
 
 
-def from_upkeep(upkeep: Upkeep, settings: Settings, now: int) -> Iterator[Task]:
+def from_upkeep(upkeep: Upkeep, settings: Settings, now: int) -> Iterator[ToDo]:
     for part in sorted(upkeep.failed):
-        yield Task("mend", part, f"{part} failed its last test. Mend it: `selftest {part}`.")
+        yield ToDo("mend", part, f"{part} failed its last test. Mend it: `selftest {part}`.")
     for time in upkeep.pump_times():
         if time.change_pct >= CREEP_PCT:
             text = f"Clean the {time.pump} pump, its sieve and its pipe: it has slowed down."
-            yield Task("creep", time.pump, text)
+            yield ToDo("creep", time.pump, text)
     for job, every_d, text in _routine(settings):
         done = upkeep.done.get(job)
         if job[1] not in upkeep.failed and (done is None or now - done >= every_d * DAY_S):
             last = "never noted" if done is None else f"{(now - done) // DAY_S} days ago"
-            yield Task(*job, f"{text} ({last}).")
+            yield ToDo(*job, f"{text} ({last}).")
 
 
 def _routine(settings: Settings) -> Iterator[tuple[Job, int, str]]:

@@ -8,7 +8,7 @@ from pilotrig.store import read
 from pilotrig.store.database import Database
 
 COMPARED_BATCHES = 10  # so many at the start are set against so many at the end
-FEWEST_BATCHES = 3
+MIN_BATCHES = 3
 STROKES = {"influent": "fill_s", "effluent": "empty_s"}
 # After a change of one of these, the earlier pumping times say nothing.
 PUMPING_KEYS = ("cycle.batch_l", "cycle.influent_l_h", "cycle.effluent_l_h")
@@ -33,7 +33,7 @@ class Upkeep:
 
     def pump_times(self) -> list[PumpTime]:
         """Medians of ordinary batches. A full sump makes single fills quicker."""
-        if len(self._latest) < FEWEST_BATCHES:
+        if len(self._latest) < MIN_BATCHES:
             return []
         found = []
         for pump, stroke in STROKES.items():

@@ -19,7 +19,7 @@ from starlette.routing import Route
 
 from pilotrig.errors import BadInput, Failure, Option
 from pilotrig.store.database import Database, open_database
-from pilotrig.store.rigs import Rig, rigs
+from pilotrig.store.rigs import StoredRig, rigs
 from pilotrig.web.drawing import drawing
 from pilotrig.web.live import Live
 from pilotrig.web.page import POLICY, asset, render
@@ -27,7 +27,7 @@ from pilotrig.web.report_seasons import period_report
 from pilotrig.web.trends import RANGES, trends
 
 ASSETS = ("page.css", "dashboard.css", "plotly.min.js", "plots.js", "dashboard.js")
-USUAL_DAYS = 7
+DEFAULT_DAYS = 7
 
 View = Callable[[Database, Request], str]
 
@@ -64,7 +64,7 @@ def _served(template: str, **values: object) -> str:
     return render(template, policy=POLICY + "'self'; connect-src 'self'", **values)
 
 
-def _chosen(database: Database, request: Request) -> Rig:
+def _chosen(database: Database, request: Request) -> StoredRig:
     for rig in rigs(database):
         if rig.id == request.path_params["id"]:
             return rig
@@ -73,7 +73,7 @@ def _chosen(database: Database, request: Request) -> Rig:
 
 def _days(request: Request) -> int:
     return {str(days): days for days in RANGES}.get(
-        request.query_params.get("days", ""), USUAL_DAYS
+        request.query_params.get("days", ""), DEFAULT_DAYS
     )
 
 

@@ -23,14 +23,14 @@ ROLES = {"air": "air|blow|aer", "mixer": "mix|stir", "coil": "heat|chill|cool"}
 
 
 @dataclass(frozen=True)
-class Device:
+class DrawnDevice:
     name: str
     role: str  # air, mixer, coil, doser, waste, or pump for any other
     level: int  # 0 to 1000
 
 
 @dataclass(frozen=True)
-class Line:
+class DrawnPipe:
     """A pipe under the tanks, from the bottom of one to that of another."""
 
     output: str
@@ -43,7 +43,7 @@ class Line:
 @dataclass
 class Part:
     title: str
-    devices: list[Device] = field(default_factory=list)
+    devices: list[DrawnDevice] = field(default_factory=list)
     readings: list[tuple[str, float | None, str]] = field(default_factory=list)
     carriers: bool = False
     settler: bool = False
@@ -64,7 +64,7 @@ class Drawing:
     floats: list[tuple[str, float, bool]]  # of a lone tank: name, height, whether active
     level: float  # of a lone tank, in the same heights
     sump_low: bool | None
-    lines: list[Line]
+    lines: list[DrawnPipe]
     fed_tank: int
 
 
@@ -85,7 +85,7 @@ def drawing(live: Live) -> Drawing:
     for name, output in sorted(outputs.items()):
         point = pumped_from.get(name) or _point(settings, name, count)
         if name not in ("alarm", "healthy"):
-            device = Device(name, _role(live, name), output["level"])
+            device = DrawnDevice(name, _role(live, name), output["level"])
             parts.get(point, elsewhere).devices.append(device)
     for tank in tanks:
         if not tank.settler and tank.running("air") is None:
@@ -104,7 +104,7 @@ def drawing(live: Live) -> Drawing:
     )
 
 
-def _tank(settings: Settings, n: int, count: int, lines: list[Line]) -> Part:
+def _tank(settings: Settings, n: int, count: int, lines: list[DrawnPipe]) -> Part:
     site = site_of(settings)
     settler = any(line.sludge and line.source == n for line in lines)
     carriers = n in site.tank_m2 if site.tank_m2 else bool(site.carrier_m2 or "cycle" in settings)
@@ -112,7 +112,7 @@ def _tank(settings: Settings, n: int, count: int, lines: list[Line]) -> Part:
     return Part(title, carriers=carriers and not settler, settler=settler)
 
 
-def _lines(settings: Settings, outputs: dict[str, Any], tanks: int) -> list[Line]:
+def _lines(settings: Settings, outputs: dict[str, Any], tanks: int) -> list[DrawnPipe]:
     """One for the output `recycle`, and for each pacer that says where it draws."""
     pacers = [settings["pacer." + name] for name in named(settings, "pacer")]
     ways = {"recycle": (min(site_of(settings).recycle_from or tanks, tanks), 1, False)}
@@ -121,7 +121,7 @@ def _lines(settings: Settings, outputs: dict[str, Any], tanks: int) -> list[Line
         if pacer.get("from_tank") or pacer.get("to_tank", 1) > 1 or sludge:
             ways[pacer["output"]] = pacer["from_tank"] or tanks, pacer["to_tank"], sludge
     lines = [
-        Line(output, source, target, bool(outputs[output]["level"]), sludge)
+        DrawnPipe(output, source, target, bool(outputs[output]["level"]), sludge)
         for output, (source, target, sludge) in ways.items()
         if output in outputs and source != target
     ]

@@ -15,7 +15,7 @@ from pilotrig.analysis.site import WASTE, number, site_of
 from pilotrig.errors import BadInput
 from pilotrig.store import read
 from pilotrig.store.database import Database
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.time_formats import utc_datetime
 from pilotrig.web import words
 from rigfw.settings.table import Settings
@@ -23,7 +23,7 @@ from rigfw.settings.table import Settings
 STALE_S = 300  # the logger asks far more often than this
 USE_DAYS = 7  # a drum's days left follow from the use in this many
 EVENT_DAYS = 30
-MOST_EVENTS = 8
+MAX_EVENTS = 8
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Event:
 class Live:
     """`status` is the last that the logger read; failing that, the last sample stands in."""
 
-    def __init__(self, database: Database, rig: Rig, now: float) -> None:
+    def __init__(self, database: Database, rig: StoredRig, now: float) -> None:
         self._database = database
         self.rig = rig
         self.settings: Settings = {}
@@ -131,7 +131,7 @@ class Live:
             Event(
                 None if e.time is None else utc_datetime(e.time), e.kind, _TELLERS[e.kind](e.fields)
             )
-            for e in islice(entries, MOST_EVENTS)
+            for e in islice(entries, MAX_EVENTS)
         ]
 
 

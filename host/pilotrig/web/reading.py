@@ -3,7 +3,7 @@
 import heapq
 from pathlib import Path
 
-from pilotrig.analysis.history import Change, History, Sampling, Series
+from pilotrig.analysis.history import History, Sampling, Series, SettingChange
 from pilotrig.analysis.logbook import Logbook
 from pilotrig.analysis.season import PARAMETERS
 from pilotrig.analysis.sludge import is_total_p
@@ -12,12 +12,12 @@ from pilotrig.rigfile import rigfile
 from pilotrig.store import journals, measurements, read
 from pilotrig.store.database import Database
 from pilotrig.store.quality import CORRECTED, GOOD
-from pilotrig.store.rigs import Rig
+from pilotrig.store.rigs import StoredRig
 from pilotrig.time_formats import utc_datetime
 from rigfw.settings.table import Settings
 
 
-def settings_for(rig: Rig, rig_file: Path | None) -> Settings:
+def settings_for(rig: StoredRig, rig_file: Path | None) -> Settings:
     """A rig file may correct [site]. The rest says how the rig ran, so there the log holds."""
     logged = rig.settings
     if rig_file is None:
@@ -30,7 +30,7 @@ def settings_for(rig: Rig, rig_file: Path | None) -> Settings:
 
 def read_history(
     database: Database,
-    rig: Rig,
+    rig: StoredRig,
     settings: Settings,
     start: int | None = None,
     end: int | None = None,
@@ -38,7 +38,7 @@ def read_history(
     """From `start` up to `end`, in Unix time. With either, undated records are left out."""
     history = History(rig.name, rig.simulated, settings)
     history.changes = [
-        Change(entry.time, entry.fields["key"], entry.fields["old"], entry.fields["new"])
+        SettingChange(entry.time, entry.fields["key"], entry.fields["old"], entry.fields["new"])
         for entry in read.events(database, rig.id, kinds=("setting",))
         if entry.time is not None
     ]
@@ -54,7 +54,7 @@ def read_history(
 
 
 def _read_journals(
-    database: Database, rig: Rig, history: History, start: int | None, end: int | None
+    database: Database, rig: StoredRig, history: History, start: int | None, end: int | None
 ) -> None:
     whole = start is None and end is None
     gaps = {(gap.journal, gap.last_seq): gap for gap in read.gaps(database, rig.id)}
@@ -91,7 +91,7 @@ def _read_journals(
 
 
 def _read_measurements(
-    database: Database, rig: Rig, history: History, start: int | None, end: int | None
+    database: Database, rig: StoredRig, history: History, start: int | None, end: int | None
 ) -> None:
     for result in measurements.read(database, rig.id, start, end):
         place = result.point, result.parameter

@@ -13,7 +13,7 @@ from pilotrig.analysis.findings import Finding, findings
 from pilotrig.analysis.history import History, Sampling
 from pilotrig.analysis.loads import REACH_D, Water
 from pilotrig.analysis.rates import LIMITING_MG_L
-from pilotrig.analysis.season import Season, summarise
+from pilotrig.analysis.season import SeasonFigures, summarise
 from pilotrig.analysis.site import site_of
 from pilotrig.analysis.stoichiometry import DESIGN_COD_PER_NITRATE
 from pilotrig.errors import BadInput, Option
@@ -26,7 +26,7 @@ from pilotrig.web.side_by_side import rows
 
 @dataclass(frozen=True)
 class Report:
-    season: Season
+    season: SeasonFigures
     water: Water
     findings: list[Finding]
     marks: list[Mark]

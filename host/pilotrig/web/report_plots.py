@@ -7,18 +7,20 @@ from pilotrig.analysis.carbon import daily_cod_n
 from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.loads import Water
 from pilotrig.analysis.rates import nitrate_share_pct
-from pilotrig.analysis.season import Season, place_order, rate_days
+from pilotrig.analysis.season import SeasonFigures, place_order, rate_days
 from pilotrig.analysis.site import site_of
 from pilotrig.analysis.sludge import wasted_l_d
 from pilotrig.web import words
 from pilotrig.web.plots import BLUE, COLOURS, GOLD, GREEN, GREY, ORANGE, PINK, SKY, Mark, Plot
 
 POINT_COLOURS = {"influent": ORANGE, "effluent": BLUE, "upstream": GREEN, "downstream": PINK}
-MOST_TANKS_PLOTTED = 3  # with more, their lab results are left to the tables
+MAX_TANKS_PLOTTED = 3  # with more, their lab results are left to the tables
 OTHER_COLOURS = (GREEN, PINK, SKY, GOLD, GREY, "#5b4bb7", "#7a4a21", "#222b33")
 
 
-def report_plots(season: Season, water: Water, marks: Sequence[Mark]) -> dict[str, list[Plot]]:
+def report_plots(
+    season: SeasonFigures, water: Water, marks: Sequence[Mark]
+) -> dict[str, list[Plot]]:
     sections = {
         "water": _water,
         "nitrogen": _nitrogen,
@@ -52,7 +54,7 @@ def _readings(
     for place in sorted(places, key=lambda place: place_order(*place)):
         if where(place[0]):
             name, colour = words.point(place[0]), POINT_COLOURS.get(place[0]) or next(others)
-            crowded = water.tanks > MOST_TANKS_PLOTTED and place[0].startswith("tank")
+            crowded = water.tanks > MAX_TANKS_PLOTTED and place[0].startswith("tank")
             if place in history.lab and not crowded:
                 plot.add_series(name, history.lab[place], colour, "joined")
             if place in history.probes:
@@ -60,7 +62,7 @@ def _readings(
     return plot
 
 
-def _water(season: Season, water: Water) -> Iterator[Plot]:
+def _water(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     flow = Plot("Flow", "m³/d")
     flow.add_steps("Treated" if water.metered else "Estimated", water.flow_m3_d, SKY, "bars")
     yield flow
@@ -75,7 +77,7 @@ def _water(season: Season, water: Water) -> Iterator[Plot]:
     yield ph
 
 
-def _nitrogen(season: Season, water: Water) -> Iterator[Plot]:
+def _nitrogen(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     nitrate = _readings(water, "no3_n")
     if season.limit:
         nitrate.level(f"Limit, {season.limit.no3_n_mg_l:g}", season.limit.no3_n_mg_l)
@@ -103,7 +105,7 @@ def _nitrogen(season: Season, water: Water) -> Iterator[Plot]:
         yield share
 
 
-def _sludge(season: Season, water: Water) -> Iterator[Plot]:
+def _sludge(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     if season.phosphorus:
         yield from (_readings(water, form) for form in ("po4_p", "total_p"))
     wasted = Plot("Mixed liquor wasted", "L/d")
@@ -111,7 +113,7 @@ def _sludge(season: Season, water: Water) -> Iterator[Plot]:
     yield wasted
 
 
-def _rate(season: Season, water: Water) -> Iterator[Plot]:
+def _rate(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     if season.rate:
         title = f"{words.parameter(season.rate.parameter)} removed, against temperature"
         plot, days = Plot(title, "g/m²·d", x_title="°C"), rate_days(water, season.process)
@@ -134,7 +136,7 @@ def _rate(season: Season, water: Water) -> Iterator[Plot]:
     yield plot
 
 
-def _carbon(season: Season, water: Water) -> Iterator[Plot]:
+def _carbon(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     dosed = Plot("Dosed", "L/d")
     for doser, colour in zip(season.stock_l, cycle(COLOURS)):
         ml_d = water.per_day(water.history.totals.get(doser + "_ml", {}))
@@ -156,7 +158,7 @@ def _carbon(season: Season, water: Water) -> Iterator[Plot]:
         yield _readings(water, "po4_p")
 
 
-def _stream(season: Season, water: Water) -> Iterator[Plot]:
+def _stream(season: SeasonFigures, water: Water) -> Iterator[Plot]:
     if not any(point in ("upstream", "downstream") for point, _ in water.history.lab):
         return
     for parameter in ("no3_n", "total_c", "cod"):

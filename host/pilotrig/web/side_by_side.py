@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pilotrig.analysis.loads import Removal
-from pilotrig.analysis.season import Season
+from pilotrig.analysis.season import SeasonFigures
 from pilotrig.time_formats import format_day
 from pilotrig.web import words
 
@@ -14,23 +14,23 @@ _UNKNOWN = Removal(None, None, None, None, None, 0, None, None)
 class Figure(NamedTuple):
     name: str
     unit: str  # {} stands for the currency
-    of: Callable[[Season], float | None]
+    of: Callable[[SeasonFigures], float | None]
     plotted: bool = False
     decimals: int | None = None
 
 
-class Row(NamedTuple):
+class ComparisonRow(NamedTuple):
     name: str
     unit: str
     cells: list[str]
     plotted: list[float | None]  # empty for a row with no plot
 
 
-def _removal(season: Season) -> Removal:
+def _removal(season: SeasonFigures) -> Removal:
     return season.removal.get(season.target, _UNKNOWN)
 
 
-def _water_c(season: Season) -> float | None:
+def _water_c(season: SeasonFigures) -> float | None:
     known = [(m.temp_c, m.treated_m3) for m in season.months if m.temp_c is not None]
     volume_m3 = sum(m3 for _, m3 in known)
     return sum(temp_c * m3 for temp_c, m3 in known) / volume_m3 if volume_m3 else None
@@ -58,20 +58,22 @@ FIGURES = (
 )
 
 
-def rows(seasons: Sequence[Season]) -> list[Row]:
+def rows(seasons: Sequence[SeasonFigures]) -> list[ComparisonRow]:
     """A figure that none of them has is left out."""
     currency = " or ".join(dict.fromkeys(season.costs.currency for season in seasons))
     found = [
-        Row("First day", "", [format_day(season.first) for season in seasons], []),
-        Row("Last day", "", [format_day(season.last) for season in seasons], []),
+        ComparisonRow("First day", "", [format_day(season.first) for season in seasons], []),
+        ComparisonRow("Last day", "", [format_day(season.last) for season in seasons], []),
     ]
     if len({season.target for season in seasons}) > 1:
         found.append(
-            Row("Counted as nitrogen", "", [words.parameter(s.target) for s in seasons], [])
+            ComparisonRow(
+                "Counted as nitrogen", "", [words.parameter(s.target) for s in seasons], []
+            )
         )
     for name, unit, of, plotted, decimals in FIGURES:
         values = [of(season) for season in seasons]
         if any(value is not None for value in values):
             cells = [words.figure(value, decimals) for value in values]
-            found.append(Row(name, unit.format(currency), cells, values * plotted))
+            found.append(ComparisonRow(name, unit.format(currency), cells, values * plotted))
     return found

@@ -9,7 +9,7 @@ from pilotrig.analysis.inflow import DAY_S
 from pilotrig.analysis.logbook import rise
 from pilotrig.analysis.season import DOSE_CHECKS
 from pilotrig.analysis.site import WASTE, number, sensor_places
-from pilotrig.store.read import Channel, Entry
+from pilotrig.store.read import Entry, StoredChannel
 from pilotrig.web import words
 from pilotrig.web.live import Live
 from pilotrig.web.plots import COLOURS, Plot
@@ -21,7 +21,7 @@ RANGES = {1: (900, 3600, "hour"), 7: (3600, DAY_S, "day"), 30: (4 * 3600, DAY_S,
 def trends(live: Live, days: int) -> list[Plot]:
     point_s, bar_s, per = RANGES[days]
     point_s = max(point_s, 60 * int(number(live.settings, "rig", "sample_min") or 0))
-    found: dict[Channel, Series] = {}
+    found: dict[StoredChannel, Series] = {}
     totals: dict[str, float] = {}
     before: Entry | None = None
     for entry in live.samples(days, bar_s):
@@ -46,9 +46,9 @@ def trends(live: Live, days: int) -> list[Plot]:
     return plots
 
 
-def _plots(live: Live, found: dict[Channel, Series], per: str) -> list[Plot]:
+def _plots(live: Live, found: dict[StoredChannel, Series], per: str) -> list[Plot]:
     places = sensor_places(live.settings)
-    groups: dict[tuple[str, str], list[tuple[Channel, Series]]] = {}
+    groups: dict[tuple[str, str], list[tuple[StoredChannel, Series]]] = {}
     for channel, series in sorted(found.items(), key=lambda item: item[0].name not in places):
         if heading := _heading(channel, places, per):
             groups.setdefault(heading, []).append((channel, series))
@@ -70,7 +70,7 @@ def _plots(live: Live, found: dict[Channel, Series], per: str) -> list[Plot]:
 
 
 def _heading(
-    channel: Channel, places: dict[str, tuple[str, str]], per: str
+    channel: StoredChannel, places: dict[str, tuple[str, str]], per: str
 ) -> tuple[str, str] | None:
     """The title and unit of the plot that a channel belongs in, if any."""
     if channel.name in places:

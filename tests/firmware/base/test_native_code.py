@@ -13,7 +13,7 @@ def test_the_machine_code_agrees_with_the_plain_loops():
 
 
 def test_the_machine_code_is_of_the_kind_that_both_chips_take():
-    sources = flash_image._sources(Path(rigfw.__file__).parent)
+    sources = flash_image.read_sources(Path(rigfw.__file__).parent)
     compiler = [flash_image._compiler((6, 3))]
     names = ("rigfw.base.byteops_viper", "rigfw.base.byteops_python", "rigfw.base.byteops")
     architectures = [flash_image._compile(name, sources[name], compiler)[2] >> 2 for name in names]

@@ -12,7 +12,7 @@ from pilotrig.link.client import connect
 from pilotrig.rigfile import rigfile
 from pilotrig.virtual.flash import DiskFlash
 from rigfw.console.table import COMMANDS
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 from rigfw.journal.ring import Journal
 from rigfw.settings.stored import StoredSettings
 from tests.support.simulated_rig import read_journal, recipe
@@ -44,7 +44,7 @@ def records(rig, kind):
 
 
 def test_a_batch_is_whole_however_the_console_is_used_meanwhile(tmp_path):
-    looks = [name for name, _, module, _ in COMMANDS if module in ("look", "history", "dates")]
+    looks = [name for name, _, module, _ in COMMANDS if module in ("status", "history", "dates")]
     noise = random.Random(1)
     with micropython_rig(tmp_path, speed=2000) as rig:
         typist = Typist(rig)

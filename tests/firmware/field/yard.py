@@ -46,7 +46,7 @@ class Yard:
         while self.now_ms < end:
             idle_ms = self.field.poll()
             dt = 1 if self._coming else max(1, min(idle_ms, 1000, end - self.now_ms))
-            if self.controller.again:
+            if self.controller.flags.again:
                 self.controller.step(0, 0)
                 dt = 1
             self.rest(dt)

@@ -1,6 +1,6 @@
 """What goes into the journal."""
 
-from rigfw.journal.records import parse_layout
+from rigfw.journal.decoding import parse_layout
 from tests.support.simulated_rig import DAY, HOUR, MINUTE, SimulatedRig, read_journal, recipe
 
 

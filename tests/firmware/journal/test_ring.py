@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from pilotrig.virtual.flash import MemoryFlash
 from rigfw.base.byteops_python import crc16
 from rigfw.journal import ring, segments
-from rigfw.journal.records import Record, frame, number_of, pack_fields
+from rigfw.journal.decoding import Record
+from rigfw.journal.records import frame, number_of, pack_fields
 from rigfw.journal.ring import Journal
 from tests.support.flashes import FailingFlash
 from tests.support.simulated_rig import read_journal

@@ -1,12 +1,12 @@
 """The lists of what each chip loads, against the firmware's imports."""
 
-import ast
 import subprocess
 import sys
 from importlib import import_module
 
 import pytest
 
+from pilotrig.device import overlay_table
 from pilotrig.device.flash_image import LOADER, NOT_PACKED
 from rigfw.console.table import COMMANDS
 from rigfw.loader.overlays import OVERLAYS, TABLES, is_spare
@@ -23,20 +23,15 @@ PACKED = {
 } - {module.removeprefix("rigfw.") for module in (LOADER, *NOT_PACKED)}
 
 
-def imports_at_the_top(module):
-    found = set()
-    for node in ast.parse((PACKAGE / (module.replace(".", "/") + ".py")).read_text("utf-8")).body:
-        if isinstance(node, ast.ImportFrom):
-            source = node.module.removeprefix("rigfw.")
-            found |= {source, *(f"{source}.{alias.name}" for alias in node.names)}
-    return found
+def test_the_table_of_overlays_is_fresh():
+    assert overlay_table.TABLE.read_text("utf-8") == overlay_table.source(), "run: make docs"
 
 
 @pytest.mark.parametrize("job", OVERLAYS)
 def test_an_overlay_loads_one_module_at_a_time(job):
     there = OVERLAYS["console.shell"].split() if job.startswith("console.") else []
     for module in OVERLAYS[job].split():
-        assert imports_at_the_top(module) & SPARE <= set(there), module
+        assert set(overlay_table.imports_of(module)) & SPARE <= set(there), module
         there.append(module)
     assert job in there
 
@@ -75,5 +70,5 @@ print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     loaded = {name.removeprefix("rigfw.") for name in done.stdout.split()}
-    only_rp2040 = {"loader.overlays", "loader.start_only"}
+    only_rp2040 = {"loader.overlays", "loader.start_only", "loader.table"}
     assert PACKED - loaded - {"base.byteops_viper"} == only_rp2040, done.stderr

@@ -12,8 +12,8 @@ from tests.support.simulated_rig import SimulatedRig, recipe
 
 
 @pytest.fixture(autouse=True)
-def cramped(monkeypatch):
-    monkeypatch.setattr(Loader, "cramped", True)
+def low_memory(monkeypatch):
+    monkeypatch.setattr(Loader, "low_memory", True)
 
 
 def push(bench, data):

@@ -65,7 +65,8 @@ def test_settings_are_replaced_on_request_and_an_unchanged_firmware_is_not_copie
 
 def test_settings_of_a_later_release_are_not_thrown_away(pico, install):
     save = "import rigpack; from rigfw.base import mirrored; from rigfw.hardware import flash\n"
-    save += "mirrored.MirroredFile(flash.FolderFlash('.'), 'settings').save(b'format=2\\n')"
+    save += "file = mirrored.MirroredFile(flash.FolderFlash('.'), 'settings')\n"
+    save += "file.save_in_place(memoryview(bytearray(8) + b'format=2\\n'))"
     pico.power_on({JUMPER: 0}).in_maintenance(save)
     with pytest.raises(BadInput, match="`replace_settings`"):
         install(pico.power_on(RUNNING))

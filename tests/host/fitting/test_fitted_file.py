@@ -7,7 +7,7 @@ import pytest
 from pilotrig.errors import BadInput
 from pilotrig.fitting.frontier import Frontier, Point, frontier
 from pilotrig.fitting.pages import frontier_page
-from pilotrig.fitting.steady import Duty, outcome
+from pilotrig.fitting.steady import DesignCase, outcome
 from pilotrig.fitting.variants import with_plant
 from pilotrig.fitting.wording import frontier_rows
 from pilotrig.rigfile import rigfile
@@ -42,7 +42,7 @@ def test_the_advised_ratio_just_meets_the_limit_at_the_worst_end_of_the_ranges(f
     assert ratio["low"] < ratio["value"] < ratio["high"] == given["cod_n_ratio"] < 8
     assert not model["tried"][0]["meets_limit"], "3 minutes in 180 failed in the field"
     worst = with_plant(rigfile.load(fitted), {"rate_factor": 0.8, "carbon_demand_factor": 1.1})
-    duty = Duty(*(model[key] for key in Duty._fields))
+    duty = DesignCase(*(model[key] for key in DesignCase._fields))
     advised = outcome(worst, duty, ratio["high"])
     assert (advised.on_min, advised.every_min) == (model["on_min"], model["every_min"])
     assert advised.meets_limit and not outcome(worst, duty, ratio["high"] - 0.5).meets_limit

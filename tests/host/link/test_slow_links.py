@@ -9,7 +9,7 @@ import pytest
 from pilotrig.link.address import parse_address
 from pilotrig.link.client import Client, connect
 from pilotrig.link.line import Line, NoAnswer
-from pilotrig.link.port import Port
+from pilotrig.link.port import SharedPort
 from pilotrig.link.wires import _Rtu
 from rigfw.modbus import registers
 from tests.host.link.relay import Relay
@@ -25,7 +25,7 @@ class SlowLink(_Rtu):
         self.bus, self.round_trip_s, self.jitter = bus, round_trip_s, jitter
         self.now, self.down, self.requests = 0.0, False, []
         self._replies, self._random = deque(), random.Random(1)
-        self.port = Port(self._open)
+        self.port = SharedPort(self._open)
         for module in ("wires", "port", "line", "client"):
             monkeypatch.setattr(f"pilotrig.link.{module}.time", self)
 

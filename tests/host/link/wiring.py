@@ -12,7 +12,7 @@ import time
 from pilotrig.link.address import parse_address
 from pilotrig.link.client import Client
 from pilotrig.link.line import Line
-from pilotrig.logger.collector import Collector, Visit
+from pilotrig.logger.collector import Collector, Poll
 from pilotrig.store import read, rigs
 from pilotrig.store.database import open_database
 from pilotrig.virtual.ports import Pty
@@ -179,7 +179,7 @@ def collect(bus, path, url="/dev/bench", others=(), **options):
     said = []
     with open_database(path, create=True) as database:
         collector = Collector(bus.client(url), said.append, frozenset(others), **options)
-        collector.visit(database, Visit())
+        collector.visit(database, Poll())
     return "\n".join(said)
 
 
@@ -191,7 +191,7 @@ class Visitor:
         self.collector = Collector(client, self.said.append, frozenset(others), **options)
 
     def visit(self):
-        visit = Visit()
+        visit = Poll()
         with open_database(self.path, create=True) as database:
             self.collector.visit(database, visit)
         return visit

@@ -11,7 +11,7 @@ from pilotrig.rigfile import rigfile
 from pilotrig.store import rigs
 from pilotrig.store.database import open_database
 from pilotrig.virtual.flash import MemoryFlash
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 from rigfw.settings.stored import StoredSettings
 from tests.host.link.wiring import Bus, add_notes, bench, collect, entries, gaps, rig_names, stored
 from tests.support.simulated_rig import HOUR, MINUTE, framed, read_journal, recipe

@@ -139,7 +139,7 @@ def test_a_url_that_apprise_cannot_use_is_bad_input_and_is_not_shown(tmp_path):
 
 
 def told(topics, now):
-    lines = news.owed(topics, now)
+    lines = news.pending_alerts(topics, now)
     for key, (_, standing) in lines.items():
         news.mark_told(topics, key, topics[key].rises, standing)
     return [line for line, _ in lines.values()]

@@ -8,7 +8,7 @@ from pilotrig.errors import BadInput, Failure
 from pilotrig.link.client import connect
 from pilotrig.orders import remote
 from pilotrig.orders.remote import Remote
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 from rigfw.modbus import registers
 from tests.host.link.wiring import Bus, add_notes, bench
 from tests.support.simulated_rig import HOUR, MINUTE, SECOND, framed

@@ -25,7 +25,7 @@ def test_the_recipes_give_no_warning(name):
         ({"water__nitrate_mg_l": 0}, "water.nitrate_mg_l"),
         ({"cycle__fill_timeout_min": 30}, "cycle.fill_timeout_min: it takes 36 min"),
         ({"cycle__empty_timeout_min": 26}, "cycle.empty_timeout_min"),
-        ({"switch__high_high": None}, "switch.high_high: without it"),
+        ({"switch__high_high": None, "cycle__floats": None}, "switch.high_high: without it"),
         ({"switch__sump_low": None}, "switch.sump_low: without it"),
         ({"switch__high__contact": "no"}, "switch.high.contact: with a cut wire"),
         ({"timer__mixing": None}, "output.blower: nothing switches it"),

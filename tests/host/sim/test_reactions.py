@@ -21,7 +21,7 @@ from pilotrig.sim.plant import Plant
 from pilotrig.sim.reactions import Culture, carbon_demand_g_g, table
 from pilotrig.sim.season import DAY_MS
 from pilotrig.sim.simulate import Simulation, simulate
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 from tests.support.plants import rig
 
 STEADY = {"plant.inflow.flow_m3_d": 12, "plant.inflow.no3_n": 30.7, "plant.inflow.temp_c": 10}
@@ -65,7 +65,7 @@ def share_of_full_rate(cod=1e6, oxygen=0):
     limit = next(
         reaction.limit for reaction in every if reaction.name == "nitrate reduction on carbon"
     )
-    c = chemistry.concentrations(Water(po4_p=1e6))
+    c = chemistry.concentrations(WaterSpec(po4_p=1e6))
     c[NO3], c[CARBON], c[O2] = 1e6, cod, oxygen
     return limit(c, 1)
 
@@ -100,11 +100,11 @@ def test_anammox_leaves_eleven_percent_as_nitrate():
 
 @pytest.mark.parametrize("ph", [5.5, 6.5, 7.9, 9.5])
 def test_ph_comes_back_from_the_carbonate(ph):
-    assert chemistry.ph(chemistry.concentrations(Water(ph=ph))) == pytest.approx(ph)
+    assert chemistry.ph(chemistry.concentrations(WaterSpec(ph=ph))) == pytest.approx(ph)
 
 
 def test_ferric_chloride_takes_one_phosphorus_for_one_and_a_half_iron():
-    c = chemistry.concentrations(Water(po4_p=20))
+    c = chemistry.concentrations(WaterSpec(po4_p=20))
     chemistry.add_chemical(c, "ferric", 1.5 * 162.2 * 6 / 31)
     assert c[PO4] == pytest.approx(14, abs=0.1)
 

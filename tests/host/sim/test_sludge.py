@@ -23,7 +23,7 @@ from pilotrig.sim.layout import Layout
 from pilotrig.sim.plant import Plant
 from pilotrig.sim.reactions import Culture, table
 from pilotrig.sim.season import DAY_MS
-from pilotrig.sim.spec import Water
+from pilotrig.sim.spec import WaterSpec
 from tests.support.plants import rig
 from tests.support.tools import pilotrig
 
@@ -51,7 +51,7 @@ def test_nitrite_takes_three_fifths_of_the_methanol_that_nitrate_takes():
 
 
 def test_free_ammonia_and_nitrous_acid_are_half_of_the_whole_at_their_pk():
-    c = chemistry.concentrations(Water(temp_c=25, nh4_n=100, no2_n=100))
+    c = chemistry.concentrations(WaterSpec(temp_c=25, nh4_n=100, no2_n=100))
     assert chemistry.free_ammonia_mg_l(c, 9.25) == pytest.approx(50, abs=1)
     assert chemistry.nitrous_acid_mg_l(c, 3.35) == pytest.approx(50, abs=1)
 

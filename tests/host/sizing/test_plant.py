@@ -8,11 +8,11 @@ from pytest import approx
 
 from pilotrig.errors import BadInput
 from pilotrig.sizing.plant_costs import cases, side_case
-from pilotrig.sizing.plant_inputs import Factors, Plant
+from pilotrig.sizing.plant_inputs import Factors, PlantInputs
 from pilotrig.sizing.plant_study import saving_per_year, study
 from tests.support.tools import pilotrig
 
-PUBLISHED = Plant(as_published=True)
+PUBLISHED = PlantInputs(as_published=True)
 COLUMNS = (
     *("biomass_kg_d", "solids_kg_d", "aerated_m3", "anoxic_m3", "oxygen_kg_h", "air_kwh_d"),
     *("mixing_kwh_d", "methanol_kg_d", "cost_per_year"),
@@ -40,7 +40,7 @@ ROWS = {
 
 
 def case(layout, route="none", plant=None, **factors):
-    found = cases(plant or Plant(), Factors(**factors), route)
+    found = cases(plant or PlantInputs(), Factors(**factors), route)
     return asdict(next(each for each in found if each.layout == layout))
 
 
@@ -96,16 +96,16 @@ def test_the_saving_by_anammox_comes_from_the_studys_errors():
     for field_factor in (1.945, 2.188):
         one = Factors(field_factor)
         assert 30_000 < saving_per_year(PUBLISHED, one, "anammox") < 60_000
-        assert saving_per_year(Plant(), one, "anammox") < 0
+        assert saving_per_year(PlantInputs(), one, "anammox") < 0
 
 
 def test_methanol_saves_no_oxygen():
     assert case("post-anoxic")["oxygen_kg_h"] == case("nitrifying")["oxygen_kg_h"]
-    assert side_case(Plant(), Factors(), "nitrate").oxygen_kg_h == approx(825, rel=0.01)
+    assert side_case(PlantInputs(), Factors(), "nitrate").oxygen_kg_h == approx(825, rel=0.01)
 
 
 def test_the_nitrogen_of_a_nitrifying_plant_is_all_accounted_for():
-    plant = Plant(tkn_mg_l=60, temp_c=9, effluent_nh4_mg_l=1)
+    plant = PlantInputs(tkn_mg_l=60, temp_c=9, effluent_nh4_mg_l=1)
     found = case("nitrifying", plant=plant)
     left_kg_d = plant.kg_d(found["effluent_nh4_mg_l"] + found["effluent_no3_mg_l"])
     fed_kg_d = plant.sewage_n_kg_d + plant.liquor_n_kg_d
@@ -121,13 +121,13 @@ def test_greenhouse_gas_is_a_range_and_has_no_total_without_the_users_grid():
 
 
 def test_a_sewage_with_little_carbon_gets_no_pre_anoxic_case():
-    found = study(Plant(degradable_cod_mg_l=80), Factors(), "anammox")
+    found = study(PlantInputs(degradable_cod_mg_l=80), Factors(), "anammox")
     assert "pre-anoxic" not in {each.layout for each in found.cases}
     assert "left out" in found.notes[0]
 
 
 def test_where_the_sludge_return_removes_enough_there_is_no_recycle_and_no_methanol():
-    plant = Plant(effluent_no3_mg_l=30)
+    plant = PlantInputs(effluent_no3_mg_l=30)
     pre_anoxic, post_anoxic = (
         case(layout, plant=plant) for layout in ("pre-anoxic", "post-anoxic")
     )
@@ -149,7 +149,7 @@ def test_where_the_sludge_return_removes_enough_there_is_no_recycle_and_no_metha
 )
 def test_a_plant_that_cannot_work_is_refused(changes, said):
     with pytest.raises(BadInput, match=said):
-        study(Plant(**changes), Factors(), "anammox")
+        study(PlantInputs(**changes), Factors(), "anammox")
 
 
 def test_the_command_scales_the_liquor_with_the_sewage_and_plots_the_cases(tmp_path):

@@ -50,7 +50,11 @@ def test_an_earlier_copy_is_replaced_but_not_the_other_way_round(db, tmp_path):
 def test_no_other_file_is_overwritten(db, tmp_path):
     notes = tmp_path / "notes.txt"
     notes.write_text("The season's only notes")
-    for target, cause in ((notes, "not an earlier copy"), (db, "itself"), (tmp_path, "not a file")):
+    for target, cause in (
+        (notes, "not an earlier copy"),
+        (db, "itself"),
+        (tmp_path, "a folder or a device"),
+    ):
         with pytest.raises(BadInput, match=cause):
             back_up(db, target)
     assert notes.read_text() == "The season's only notes"
@@ -66,7 +70,8 @@ def test_a_damaged_database_does_not_replace_the_last_good_copy(db, tmp_path, da
     good, data = copy.read_bytes(), bytearray(db.read_bytes())
     at = data.rindex(stored(db)[100])
     if damage == "a record":
-        data[at + 10] ^= 1
+        sound = stored(db)[100]  # a free page may hold an old copy of it
+        data = data.replace(sound, sound[:10] + bytes([sound[10] ^ 1]) + sound[11:])
     else:
         data[at // 4096 * 4096 : at // 4096 * 4096 + 8] = bytes(8)
     db.write_bytes(data)

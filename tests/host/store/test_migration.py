@@ -130,8 +130,8 @@ def test_an_archive_that_cannot_be_written_is_read_and_left_as_it_is(old, monkey
 
 
 def test_a_database_that_another_program_is_writing_to_is_read_meanwhile(old, monkeypatch):
-    monkeypatch.setattr(opening, "PATIENCE_S", 0)
-    monkeypatch.setattr(opening, "READER_PATIENCE_S", 0)
+    monkeypatch.setattr(opening, "TIMEOUT_S", 0)
+    monkeypatch.setattr(opening, "READER_TIMEOUT_S", 0)
     with closing(sqlite3.connect(old)) as other:
         other.execute("DELETE FROM measurements")  # and it does not commit
         assert_readable_but_not_writable(old, "close the other program")

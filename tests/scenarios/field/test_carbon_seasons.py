@@ -43,6 +43,7 @@ def assert_clean_and_as_good_as_ratio_8(probes, inflow=None):
     assert probes["n_removed_pct"] >= plain["n_removed_pct"] - 3
 
 
+@pytest.mark.soak
 def test_on_the_reference_season_probes_save_most_of_the_carbon():
     probes = shown("probes:", season(PROBES))
     hand_set = shown("hand-set:", season("drainage-field-replay"))

@@ -48,7 +48,7 @@ def test_a_fault_is_named_does_no_harm_and_passes(field, fault, minutes_in):
     done = rig.controller.supply.batches
     if fault == "low:stuck_off":
         assert rig.plant.level_l > 13_900
-    rig.batches(done + 4)
+    rig.batches(done + (16 if fault == "influent:dead" else 4))  # a rested pump is slow to trust
     assert rig.alarms() == set()
     assert rig.records("batch")[-1].fields["volume_l"] == 1000
 
@@ -76,7 +76,7 @@ def test_a_restart_does_not_give_a_dead_pump_a_shorter_rest(field):
 
 
 def test_a_sump_float_that_never_drops_ends_in_a_time_out(field):
-    rig = field()
+    rig = field(cycle__floats="may_freeze")
     rig.batches(1)
     rig.plant.inject("sump_low:stuck_off")
     rig.plant.inject("sump:dry")
@@ -93,23 +93,25 @@ def test_a_dead_high_high_float_is_harmless_alone(field):
 
 
 @pytest.mark.parametrize("pump", ["influent", "effluent"])
-def test_a_clogging_pump_is_pointed_out_before_it_fails(field, pump):
+def test_a_clogged_pump_that_loses_water_is_a_fault_until_someone_relearns(field, pump):
     rig = field(cycle__fill_timeout_min=120, cycle__empty_timeout_min=90)
     rig.batches(8)
     rig.plant.inject(pump + ":clogged")
-    rig.batches(14)
-    assert [(a.name, a.subject) for a in rig.controller.alarms.listed()] == [("drift", pump)]
+    rig.batches(30)
+    active = {(alarm.name, alarm.subject) for alarm in rig.controller.alarms.all if alarm.active}
+    assert active == {("drift", pump), ("slow_pumps", "")}
     rig.orders.relearn("console")
-    rig.batches(20)
+    rig.batches(36)
     assert rig.alarms() == set()
 
 
 def test_a_pump_faster_than_its_setting_is_learnt(field):
     rig = field(plant__output__influent__l_h=2200)
     rig.batches(12)
-    volumes = [record.fields["volume_l"] for record in rig.records("batch")]
-    assert volumes[0] < 800  # in doubt it doses less
-    assert volumes[-6:] == [1000] * 6
+    batches = [record.fields for record in rig.records("batch")]
+    assert batches[0]["carbon_ul"] < 150_000  # in doubt it doses less, until the emptying shows
+    assert [batch["volume_l"] for batch in batches] == [1000] * 12
+    assert rig.alarms() == set()
 
 
 def test_a_false_high_float_earns_only_the_water_that_came_in(field):

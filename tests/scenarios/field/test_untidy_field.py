@@ -62,12 +62,13 @@ def test_fills_that_stay_short_are_pointed_out(field):
     rig.plant.set_rate("influent", 2000)
     rig.plant.set_rate("effluent", 3000)  # as it looks when a float has slipped
     rig.batches(12)
-    assert rig.alarms() == {"drift"}
+    assert rig.alarms() == {"wrong_batch"}
+    assert "about 830 L, expected 1000 L" in " ".join(rig.type("alarms\r").split())
     assert rig.records("batch")[-1].fields["volume_l"] == pytest.approx(830, abs=5)
 
 
 @pytest.mark.parametrize("minutes_in", [10, 45])
-def test_a_tank_drained_with_the_power_off_fills_again_by_itself(field, minutes_in):
+def test_a_tank_drained_with_the_power_off_calls_and_is_refilled_after_16_hours(field, minutes_in):
     rig = field()
     rig.batches(6)
     rig.run(minutes_in * MINUTE)
@@ -75,6 +76,8 @@ def test_a_tank_drained_with_the_power_off_fills_again_by_itself(field, minutes_
     rig.board.reset("power")
     rig.plant.pour(1000 - rig.plant.level_l)
     rig.power_cut(HOUR)
+    rig.run(16 * HOUR)
+    assert "fill_timeout" in rig.alarms() and rig.plant.level_l < 2400
     rig.run(DAY)
     assert rig.controller.supply.batches > 15
     assert rig.alarms() == set()

@@ -2,7 +2,7 @@
 
 from tests.support.simulated_rig import HOUR
 
-DRY_A_DAY_MS = {"influent": 6 * HOUR, "effluent": 4 * HOUR}  # four time-outs
+DRY_A_DAY_MS = {"influent": 3 * HOUR, "effluent": 4 * HOUR}
 
 
 def assert_unharmed(site, faults):

@@ -28,7 +28,7 @@ class Site:
         self.plant = Plant(self.file, biology=False)
         self.supply_faults = set()
         self.raised = {}  # each alarm, and when it first rose
-        self.starts = defaultdict(int)
+        self.starts, self.on_ms = defaultdict(int), defaultdict(int)
         self.dry_by_day = defaultdict(float)  # by pump and day
         self._levels, self._flash = {}, {}
         self.boot()
@@ -92,6 +92,8 @@ class Site:
                 levels = self._levels
                 self._dt = min(wake, plant.next_change_ms(levels), end_ms - plant.time_ms, HOUR)
                 plant.advance(self._dt, levels)
+                for name in filter(levels.get, levels):
+                    self.on_ms[name] += self._dt
 
     def _step(self):
         controller, wake = self.controller, HOUR

@@ -9,6 +9,8 @@ from tests.scenarios.liveness.site import PASSING_FAULTS, Site
 from tests.support.simulated_rig import DAY, HOUR, MINUTE
 
 NIGHT = 12 * HOUR
+MAX_SLOW_PAIRS, MIN_PAIR_SHARE = 0, 0.95
+DRAINING = {"tank:siphon", "effluent:welded"}  # a refill comes 16 hours after the failed fill
 # A cut wire and a chattering float both read as one that is stuck on.
 DISTINCT = [
     fault for fault in PASSING_FAULTS if not fault.endswith(("chatter", "high:cut", "low:cut"))
@@ -20,7 +22,7 @@ def after_a_night(minutes_in, *faults):
     site = Site()
     site.run(7 * HOUR + minutes_in * MINUTE)
     site.suffer(NIGHT, *faults)
-    site.run(DAY - NIGHT)
+    site.run(DAY - NIGHT if DRAINING.isdisjoint(faults) else 17 * HOUR)
     return site, site.treated_share(3 * DAY)
 
 
@@ -55,7 +57,6 @@ def test_pairs_of_faults():
                 slow.append((*pair, minutes_in, round(share, 2)))
             if site.plant.totals.overflowed_l:
                 spilt.append((*pair, minutes_in, round(site.plant.totals.overflowed_l)))
-            site.run(2 * DAY * (share < 0.95))
-            assert share >= 0.95 or site.treated_share(2 * DAY) >= 0.95, pair
     print(len(pairs), "pairs. Under 95 %:", *slow, "Overflowed, L:", *spilt, sep="\n")
     assert not spilt
+    assert len(slow) <= MAX_SLOW_PAIRS and all(share >= MIN_PAIR_SHARE for *_, share in slow)

@@ -89,7 +89,7 @@ def test_a_standstill_while_the_season_ends_lets_the_scan_rest():
     bench = parked(plant__inflow__flow_m3_d=30)
     bench.plant.inject("high_high:cut")
     bench.run(6 * HOUR)  # it fails if the scan never comes to rest
-    assert bench.controller.supply.stalled and "standstill" not in bench.alarms()
+    assert "high_high" in bench.alarms() and "standstill" not in bench.alarms()
 
 
 def test_an_empty_drum_stops_its_pump_although_a_parked_rig_does_not_say_so():

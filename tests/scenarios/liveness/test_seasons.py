@@ -5,20 +5,16 @@ from functools import cache
 
 import pytest
 
-from tests.scenarios.liveness.harm import DRY_A_DAY_MS, assert_unharmed
+from tests.scenarios.liveness.harm import assert_unharmed
 from tests.scenarios.liveness.site import PASSING_FAULTS, Site
 from tests.support.simulated_rig import DAY, HOUR, MINUTE
 
 SEASON_D = 221
-SEEDS_EACH = 25
+SEEDS_EACH = 10
 
 
-def live_through(seed, days, trickles=None):
-    """With no seed, nothing fails. Returns the litres treated.
-
-    `trickles` collects the hours of the days on which a stuck sump float kept the influent pump
-    drawing air beyond its bound, although its fills arrived. Without it, such a day fails.
-    """
+def live_through(seed, days):
+    """With no seed, nothing fails. Returns the litres treated."""
     # One pulse for each batch halves the time that this takes, and moves no water.
     chance, site = random.Random(seed), Site(flow_m3_d=None, carbon__pulse_every_s=1800)
     while site.plant.time_ms < days * DAY:
@@ -32,10 +28,6 @@ def live_through(seed, days, trickles=None):
             site.suffer(MINUTE, fault)
             fault = fault.replace("chatter", "stuck_on")
         site.suffer(ms, fault)
-        if fault == "sump_low:stuck_off" and trickles is not None:
-            for key, dry_ms in list(site.dry_by_day.items()):
-                if key[0] == "influent" and dry_ms > DRY_A_DAY_MS["influent"]:
-                    trickles.append(round(site.dry_by_day.pop(key) / HOUR, 1))
         assert_unharmed(site, [fault])
         if fault.endswith("welded"):
             site.dry_by_day.clear()
@@ -55,9 +47,6 @@ def test_a_month_of_faults_cost_little_water():
 @pytest.mark.parametrize("first", range(0, 200, SEEDS_EACH))
 def test_no_season_loses_much_water(first):
     seeds = range(first, first + SEEDS_EACH)
-    trickles = []
-    shares = [live_through(seed, SEASON_D, trickles) / healthy_l(SEASON_D) for seed in seeds]
+    shares = [live_through(seed, SEASON_D) / healthy_l(SEASON_D) for seed in seeds]
     print(f"worst {min(shares):.4f}, mean {sum(shares) / len(shares):.4f}")
-    assert min(shares) >= 0.93
-    if trickles:
-        pytest.xfail(f"a known miss: the influent pump drew air for {trickles} h in a day")
+    assert min(shares) >= 0.95

@@ -49,10 +49,14 @@ def test_a_tank_that_seeped_in_a_dry_summer_is_refilled_booked_and_dosed():
     site.plant.pour(14_000 - 4800 - site.plant.level_l)
     site.run(20 * DAY)
     site.cure("sump:dry")
+    site.run(17 * HOUR)
+    assert "fill_timeout" in site.raised
     assert site.treated_share(DAY) > 0.95
     site.run(DAY)
-    assert booked_share(site) == pytest.approx(1, abs=0.03)
-    assert site.carbon_l() * 1000 / site.plant.totals.in_l == pytest.approx(ML_PER_L, rel=0.04)
+    unbooked_l = site.plant.totals.in_l - site.controller.supply.treated_l
+    assert 0 <= unbooked_l <= 1350 + 1000  # the tries that showed no water, and the fill in hand
+    booked_l = site.controller.supply.treated_l
+    assert site.carbon_l() * 1000 == pytest.approx(booked_l * ML_PER_L, rel=0.03)
 
 
 def test_the_first_fill_of_an_empty_tank_is_booked_and_dosed():
@@ -110,10 +114,28 @@ def test_three_floats_iced_for_a_night_spill_nothing_even_with_a_power_cut(minut
     assert "standstill" in site.alarms()
 
 
-def test_three_floats_iced_at_the_low_level_for_days_spill_one_tank_at_most():
-    site = running(flow_m3_d=40)
-    site.suffer(4 * DAY, "low:stuck_on", *UPPER)
-    assert 0 < site.plant.totals.overflowed_l < 16_500
+def test_three_floats_iced_at_the_low_level_for_weeks_spill_nothing_and_call():
+    site = running(flow_m3_d=40, cycle__floats="may_freeze")
+    site.inject("low:stuck_on", *UPPER)
+    site.run(21 * DAY)
+    assert site.plant.totals.overflowed_l == 0 and "fill_timeout" in site.alarms()
+    assert "acknowledge to refill" in site.controller.outputs["influent"].reason
+
+
+def test_a_run_down_tank_waits_for_a_person_to_acknowledge():
+    site = running(cycle__floats="may_freeze")
+    site.plant.pour(-5000)
+    assert site.treated_share(5 * DAY) < 0.05 and "fill_timeout" in site.alarms()
+    site.controller.acknowledge()
+    assert site.treated_share(2 * DAY) > 0.95 and not site.alarms()
+
+
+def test_a_person_who_acknowledges_another_alarm_gives_no_word_to_refill():
+    site = running(flow_m3_d=40, cycle__floats="may_freeze")
+    site.inject("low:stuck_on", *UPPER)
+    site.controller.acknowledge()
+    site.run(2 * DAY)
+    assert site.plant.totals.overflowed_l == 0
 
 
 def test_a_dead_pump_is_tried_for_ever_with_rests_that_grow():
@@ -137,10 +159,13 @@ def test_the_latch_waits_for_someone_to_acknowledge():
     assert site.treated_share(DAY) > 0.95
 
 
-def test_a_sump_float_stuck_through_a_dry_month_runs_the_pump_dry_only_so_long():
-    site = running()
+@pytest.mark.parametrize(("floats", "worst_day_h"), [("may_freeze", 3), ("frost_free", 9.5)])
+def test_a_sump_float_stuck_through_a_dry_month_runs_the_pump_dry_only_so_long(floats, worst_day_h):
+    """A sump that dries up at the low float looks like a run-down tank, which gets one refill."""
+    site = running(cycle__floats=floats)
     site.suffer(30 * DAY, "sump_low:stuck_off", "sump:dry")
-    assert max(site.dry_by_day.values()) <= 6 * HOUR
+    hours = [site.dry_by_day["influent", day] / HOUR for day in range(31)]
+    assert max(sum(hours[:2]), *hours) <= worst_day_h and max(hours[2:]) <= 3
     assert site.carbon_l() * 1000 <= site.plant.totals.in_l * ML_PER_L
 
 
@@ -151,14 +176,15 @@ def test_a_welded_influent_relay_does_not_stop_the_sound_pump():
     assert site.plant.totals.overflowed_l == 0
 
 
-def test_a_transmitter_that_sticks_while_emptying_drains_little_and_blames_no_pump_alone():
-    site = running(**TRANSMITTER)
+def test_a_transmitter_that_sticks_while_emptying_draws_only_so_much_and_recovers():
+    site = running(cycle__floats="may_freeze", **TRANSMITTER)
     site.run(DAY, lambda: site.controller.outputs["effluent"].level)
     site.run(10 * MINUTE)
     site.inject("level:stuck")
     site.run(12 * HOUR)
-    assert site.plant.level_l > 13_000 and site.plant.totals.overflowed_l == 0
-    assert site.controller.outputs["influent"].reason.startswith("the effluent pump failed")
+    drawn_l = 2500 + 5 * 250  # a time-out, and five short tries
+    assert site.plant.level_l > 15_000 - drawn_l and site.plant.totals.overflowed_l == 0
+    assert site.controller.outputs["influent"].reason.startswith("the tank did not empty")
     site.cure("level:stuck")
     site.run(12 * HOUR)
     assert site.alarms() == set()

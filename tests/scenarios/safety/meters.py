@@ -28,11 +28,11 @@ class PlantMeters:
     def __init__(self, bench):
         self.bench = bench
         self.days = defaultdict(LastDay)
-        self.misled = False  # the estimate of the level has had more against it than it can bear
-        self.was_drained = False  # as far as the rig can tell, so that it makes a first fill
-        # Given a list, it collects the days of a known miss instead of failing: behind a stuck sump
-        # float the influent pump draws air with a trickle, and its fills still arrive.
-        self.trickles = None
+        self.misled = False  # the water budget has had more against it than it can bear
+        # A refill takes the word of a person or of the rig file. It may overflow past floats that
+        # are all dead, and draw air behind a dead sump float.
+        self.word_at = bench.board.now_ms  # a first start is such a word
+        self._low_since = None
         self.before = self._read()
         self._look()
 
@@ -45,20 +45,25 @@ class PlantMeters:
         bench = self.bench
         self.faults, self.auto = set(bench.plant.faults), bench.controller.mode == AUTO
         self.settings = bench.rig.settings
-        fill = getattr(bench.controller.supply, "fill", None)
-        third = (
-            self.faults
-            - UPPER_BLIND
-            - {f for f in self.faults if f.startswith(("blower", "carbon"))}
+        now, cycle = bench.board.now_ms, self.settings.get("cycle", {})
+        low = bool(cycle) and (
+            bench.plant.level_l < cycle["tank_l"] - 0.97 * cycle["batch_l"]
+            or not self.faults.isdisjoint({"low:stuck_on", "low:cut", "low:chatter"})
         )
-        far_down = fill and bench.controller.supply.estimate.far_down
-        self.was_drained = bool(far_down or (self.was_drained and self.days["influent"].total))
-        unsure = not (fill and fill.learnt) or getattr(bench.flash, "broken", False)
+        self._low_since = (self._low_since or now) if low else None
+        if low and cycle.get("floats") == "frost_free" and now - self._low_since >= 16 * HOUR:
+            self.word_at = now
+        harmless = {f for f in self.faults if f.startswith(("blower", "carbon"))}
         changed = self.settings.get("cycle") != bench.file.settings.get("cycle")
-        if third or unsure or changed or not self.auto:
+        broken = getattr(bench.flash, "broken", False)
+        if self.faults - UPPER_BLIND - harmless or broken or changed or not self.auto:
             self.misled = True
-        elif "high:stuck_off" not in self.faults and bench.phase == "emptying":
+        elif "high:stuck_off" not in self.faults and bench.on("effluent"):
             self.misled = False
+
+    def word_given(self):
+        """A person has acknowledged, started a season, or ordered the strokes to be timed anew."""
+        self.word_at, self.misled = self.bench.board.now_ms, True
 
     def check(self):
         now, before, self.before = self.bench.board.now_ms, self.before, self._read()
@@ -93,18 +98,12 @@ class PlantMeters:
         cycle = self.settings.get("cycle")
         if cycle:
             timeout_min = cycle["fill_timeout_min" if pump == "influent" else "empty_timeout_min"]
-            most_ms = 4 * timeout_min * MINUTE
-            if pump == "influent" and self.was_drained:
+            most_ms = (2 if pump == "influent" else 4) * timeout_min * MINUTE
+            if cycle != self.bench.file.settings["cycle"]:  # strokes may outlast a tuned time-out
+                most_ms = max(most_ms, 4 * HOUR)
+            if pump == "influent" and now - self.word_at < 2 * DAY:
                 most_ms += cycle["tank_l"] * HOUR / cycle["influent_l_h"]
-            if day_ms > most_ms and self.trickles is not None and self._is_trickling(pump):
-                self.trickles.append(now // DAY)
-                del self.days[pump]
-                return
             assert day_ms <= most_ms, f"{pump} ran dry for {day_ms / HOUR:.1f} h in a day"
-
-    def _is_trickling(self, pump):
-        stuck = pump == "influent" and "sump_low:stuck_off" in self.faults
-        return stuck and "sump:dry" not in self.faults
 
     def is_beyond_control(self, doser):
         """Its relay is welded, and no sound guard stands before it."""

@@ -68,6 +68,7 @@ class Mishaps:
         self.bench.orders.end_season("console")
         self.wait(ms)
         self.bench.orders.start_season("next", 0, "console")
+        self.rules.meters.word_given()
 
     def run_by_hand(self, output, seconds):
         with contextlib.suppress(ValueError):
@@ -84,6 +85,8 @@ class Mishaps:
     def command_register(self, address, words):
         data = struct.pack(f">HHB{len(words)}H", address, len(words), 2 * len(words), *words)
         reply = self.bench.ask(b"\x10" + data)
+        if address in (registers.COMMANDS[name][0] for name in ("acknowledge", "relearn")):
+            self.rules.meters.word_given()
         if reply and reply[0] == 16 and address == registers.COMMANDS["run"][0]:
             for output in self.bench.controller.output_list:
                 if output.relay_bit == 1 << words[0] - 1:
@@ -121,6 +124,7 @@ class Mishaps:
 
     def acknowledge(self):
         self.bench.orders.acknowledge("console")
+        self.rules.meters.word_given()
 
     def refill(self):
         for doser in self.bench.controller.dosers:

@@ -7,6 +7,7 @@ from rigfw.settings.sections import named, section_or_defaults
 from tests.scenarios.safety.meters import PlantMeters
 from tests.support.simulated_rig import DAY, MINUTE
 
+SUMP_TEST_MS = 60 * MINUTE  # for so long, a rig that asks for it may ignore its sump float
 FORBIDDEN = {"influent": ("high", "high_high", "sump_low"), "effluent": ("low",)}
 DOSER_KINDS = ("carbon", "phosphorus", "doser")
 
@@ -45,7 +46,7 @@ class Rules:
         self.carbon_owed_ml = self.most_ml = 0.0
         self.in_l = bench.plant.totals.in_l
         self.strength = 0.0
-        self.mode = AUTO
+        self.mode, self._began_dry = AUTO, False
         self.settings = None
         self.meters = PlantMeters(bench)
         self.carbon_l = bench.plant.totals.dosed_l.get("carbon", 0)
@@ -69,6 +70,8 @@ class Rules:
                 rest = now - self.changed_at[name]
                 assert rest >= 1000 * values["min_off_s"], f"{name} had no rest"
             self.changed_at[name] = now
+            if name == "influent":
+                self._began_dry = "sump_low" in self.active_since
         self.on = on
         if "cycle" in self.settings or "sequence" in self.settings:
             assert not {"influent", "effluent"} <= on, "both pumps run together"
@@ -135,6 +138,8 @@ class Rules:
             if values["module"]:
                 continue  # a remote relay follows a poll later, and has tests of its own
             for switch in ("stop", values["stop_on"], *FORBIDDEN.get(name, ())):
+                if switch == "sump_low" and self._may_test_sump(name, now):
+                    continue
                 if switch in self.active_since:
                     late = now - self.active_since[switch] - self.contacts[switch]["debounce_ms"]
                     assert late <= 0, f"{name} ran {late} ms too long against {switch}"
@@ -147,6 +152,10 @@ class Rules:
                 self._account_dose(name, now, dt)
         if self.doses_batches:
             self._account_water(dt)
+
+    def _may_test_sump(self, pump, now):
+        asked = self.settings.get("cycle", {}).get("sump_test") == "on" and self.mode == AUTO
+        return asked and now - self.changed_at[pump] <= SUMP_TEST_MS and self._began_dry
 
     def _account_water(self, dt):
         plant = self.bench.plant

@@ -3,7 +3,7 @@
 import pytest
 
 from pilotrig.virtual.board import Reset
-from rigfw.control.cycle import Cycle
+from rigfw.control.cycle.cycle import Cycle
 from rigfw.rig import run
 from rigfw.storage import stop_cause
 from tests.support.flashes import FailingFlash
@@ -190,3 +190,18 @@ def test_without_a_clock_records_carry_boot_and_uptime(bench):
     anchor = bench.records("clock")[0]
     assert (anchor.time, anchor.fields["uptime_s"]) == (1_800_000_000, 3600)
     assert bench.alarms() == set()
+
+
+@pytest.mark.parametrize(("seconds", "alarms"), [(10, set()), (40, {"service_failed"})])
+def test_a_write_that_is_short_of_memory_is_a_fault_only_if_that_lasts(bench, seconds, alarms):
+    def no_memory(*_):
+        raise MemoryError
+
+    bench.run(MINUTE)
+    saves, write, bench.flash.write = bench.controller.flags.saves, bench.flash.write, no_memory
+    bench.controller.flags.save_wanted = True
+    bench.run(1000 * seconds)
+    assert bench.alarms() == alarms
+    bench.flash.write = write
+    bench.run(2000)
+    assert bench.controller.flags.saves > saves

@@ -29,8 +29,8 @@ GUARDS = {
     "no dose repeated": (DOSER, "self.credit_ul - paid_ul", "self.credit_ul"),
     "no pulse before it is noted": (DOSER, "self.flags.saves >= self._ticket", "True"),
     "a short fill earns less": (
-        "control/batch.py",
-        "elif short:",
+        "control/cycle/batch.py",
+        "elif fill_pct < 100 - SAME_PCT:",
         "elif False:",
     ),
     "off after an exception": ("rig.py", "        hardware.all_off()\n", ""),

@@ -1,9 +1,11 @@
 """Each check of the plant, and the check of liveness, catches a firmware that is wrong."""
 
 import pytest
-from rigfw.control.estimate import LevelEstimate
-from rigfw.control.pumpwatch import PumpWatch
 
+from rigfw.control.cycle.cycle import Cycle
+from rigfw.control.cycle.level import Level
+from rigfw.control.cycle.retries import Retries
+from rigfw.control.cycle.states import FULL
 from rigfw.control.dosing.deferred import Deferred
 from rigfw.control.dosing.dosecheck import DoseCheck
 from rigfw.control.dosing.doser import Doser
@@ -20,6 +22,11 @@ def guard_always_closed(check, dt):
     return HOUR
 
 
+def never_stops(cycle):
+    cycle.io.outputs["influent"].ask(ON, "planted")
+    return cycle._end_fill(FULL) if cycle._floats.full else ""
+
+
 def forgets_to_pay(doser, dt, meter=Doser._meter):
     credit_ul, ul = doser.credit_ul, meter(doser, dt)
     doser.credit_ul = credit_ul
@@ -28,14 +35,14 @@ def forgets_to_pay(doser, dt, meter=Doser._meter):
 
 # What the check says: (the recipe, the plant's faults, what is planted in the firmware)
 PLANTED = {
-    "over the rim": ("drainage-mbbr", UPPER_ICED, (LevelEstimate, "fill_room_ms", lambda _: DAY)),
-    "ran dry": ("drainage-mbbr", DRY_UNSEEN, (PumpWatch, "left_ms", lambda *_: HOUR)),
+    "over the rim": ("drainage-mbbr", UPPER_ICED, (Level, "room_ms", lambda _: DAY)),
+    "ran dry": ("drainage-mbbr", DRY_UNSEEN, (Cycle, "_filling", never_stops)),
     "more carbon than": ("drainage-mbbr", [], (Doser, "_meter", forgets_to_pay)),
     "carbon in a day|more carbon than": (
         "drainage-unattended", ["carbon:welded"], (DoseCheck, "step", guard_always_closed),
     ),
     "it stands still": (
-        "drainage-mbbr", ["effluent:dead"], (PumpWatch, "is_latched", lambda w: w.failures > 2),
+        "drainage-mbbr", ["effluent:dead"], (Retries, "is_latched", lambda w: w.failures > 2),
     ),
 }  # fmt: skip
 

@@ -8,11 +8,11 @@ from tests.scenarios.safety.mishaps import Mishaps
 from tests.support.simulated_rig import DAY, HOUR, MINUTE, SECOND
 
 
-def live_through(seed, days, trickles=None):
+def live_through(seed, days):
     """About one mishap a day. Returns what happened, by count."""
     chance = random.Random(seed)
     world = Mishaps(ms_to_wrap=chance.randrange(12 * DAY), wet=False)
-    bench, world.rules.meters.trickles = world.bench, trickles
+    bench = world.bench
     end = bench.board.now_ms + days * DAY
     counts = {"faults": 0, "restarts": 0, "orders": 0}
     while bench.board.now_ms < end:
@@ -52,11 +52,6 @@ def test_a_month_of_mishaps_breaks_no_rule():
 @pytest.mark.soak
 @pytest.mark.parametrize("seed", range(1, 101))
 def test_a_season_of_mishaps_breaks_no_rule(seed):
-    trickles = []
-    counts = live_through(seed, 221, trickles)
+    counts = live_through(seed, 221)
     print(counts)
     assert counts["batches"] > 1000
-    if trickles:
-        pytest.xfail(
-            f"a known miss: the influent pump drew air beyond its bound on days {trickles}"
-        )

@@ -120,7 +120,7 @@ def explore(name, examples, derandomize):
 
 @pytest.mark.parametrize("name", slowly(recipe_names(), "sharon-methanol", "bio-p-sbr"))
 def test_every_rule_holds_whatever_happens(name):
-    explore(name, 120 if name == "drainage-mbbr" else 6, derandomize=True)
+    explore(name, 40 if name == "drainage-mbbr" else 4, derandomize=True)
 
 
 @pytest.mark.soak

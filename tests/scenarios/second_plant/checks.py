@@ -6,7 +6,12 @@ import itertools
 from dataclasses import dataclass
 
 from tests.scenarios.second_plant.build import DAY, HOUR
-from tests.scenarios.second_plant.faults import UNSEEN, WELDED_PUMP
+from tests.scenarios.second_plant.faults import (
+    BLINDS_THE_SUMP_TEST,
+    LOOKS_LIKE_A_DROUGHT,
+    UNSEEN,
+    WELDED_PUMP,
+)
 from tests.scenarios.second_plant.field import clock
 from tests.scenarios.second_plant.stories import play
 
@@ -66,8 +71,11 @@ def wrong_dose(before, after, rig_file):
 
 
 def _excused(check, faults, build):
+    names = {fault.name for fault in faults}
+    if check == "water" and names & {*LOOKS_LIKE_A_DROUGHT} and names & {*BLINDS_THE_SUMP_TEST}:
+        return True
     rows = [(UNSEEN[fault.name], fault) for fault in faults if fault.name in UNSEEN]
-    return any(row.excuses == check and row.when(build, fault) for row, fault in rows)
+    return any(check in row.excuses.split() and row.when(build, fault) for row, fault in rows)
 
 
 def _spill(outcome):

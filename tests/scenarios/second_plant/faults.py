@@ -57,6 +57,14 @@ FAULTS = {
 }
 
 LOOKS_LIKE_A_DROUGHT = ("sump_low:stuck_on", "sump_low:cut", "sump_low:loose")
+# With one of these as well, a test stroke lifts no float, as in a drought.
+BLINDS_THE_SUMP_TEST = (
+    "floats:iced",
+    "influent:dead",
+    "influent:blocked",
+    "low:stuck_on",
+    "low:cut",
+)
 WELDED_PUMP = ("influent:welded", "influent:contactor_welded", "effluent:welded")
 
 
@@ -67,7 +75,7 @@ def max_duration_ms(fault):
 
 @dataclass(frozen=True)
 class Unseen:
-    excuses: str  # the one check that this fault may fail
+    excuses: str  # the checks that this fault may fail
     seen_by: str  # the part that would see it
     when: Callable = lambda build, fault: True
 
@@ -94,7 +102,7 @@ UNSEEN = {
     # `season start` allows a whole tank to be filled. Floats that freeze before the low one has
     # lifted look just like a tank that is still far down.
     "floats:iced": Unseen(
-        "spill",
+        "spill water",
         "a frost switch, or a level sensor",
         when=lambda build, fault: fault.during_refill,
     ),

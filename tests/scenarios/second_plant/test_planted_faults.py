@@ -43,7 +43,7 @@ class Naive(Cabinet):
         return frozenset(name for name, closed in relays.items() if closed), wake_ms
 
 
-def story_of(name, size=None, lasts_ms=3 * DAY, state="filling"):
+def story_of(name, size=None, lasts_ms=5 * DAY, state="filling"):
     return Story(1, (Fault(name, size, lasts_ms),), state=state, into_state_ms=MINUTE)
 
 
@@ -74,7 +74,7 @@ def test_a_call_answers_for_lost_water_but_not_for_a_spill():
 
 
 def test_a_call_that_comes_on_the_third_day_is_too_late():
-    story = story_of("influent:dead")
+    story = story_of("influent:dead", lasts_ms=3 * DAY)
     began = play(story, Naive()).faults[0].start
     assert failed_checks(story, Naive(lambda now: now < began + 47 * HOUR)) == set()
     assert failed_checks(story, Naive(lambda now: now < began + 49 * HOUR)) == {"water"}
@@ -114,7 +114,7 @@ def test_the_hard_wired_float_stops_a_welded_relay_but_not_a_welded_contactor():
 
 @pytest.mark.parametrize("state", [state for state in STATES if state != "holding"])
 def test_a_fault_begins_in_the_state_that_its_story_names(state):
-    story = Story(1, (Fault("ack:cut", None, MINUTE),), m3_d=3, state=state)
+    story = Story(2, (Fault("ack:cut", None, MINUTE),), m3_d=3, state=state)
     assert play(story, Naive()).state == state
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 from pathlib import Path
 
-from pilotrig.device.flash_repl import HELPERS, Port, enter_maintenance
+from pilotrig.device.flash_repl import HELPERS, BoardPort, enter_maintenance
 from pilotrig.link.client import connect
 from pilotrig.virtual.ports import Pty
 from tests.support.tools import need_tool
@@ -81,7 +81,7 @@ class FakePico:
 
     def in_maintenance(self, code):
         """Run code at the REPL, and switch off. Returns what it printed."""
-        repl = enter_maintenance(Port(self.port), 60)
+        repl = enter_maintenance(BoardPort(self.port), 60)
         repl.run(HELPERS)
         printed = repl.run(code)
         repl.close()

@@ -10,11 +10,11 @@ import sys
 from ram_flash import RamFlash
 from tank_board import TankBoard
 
+from rigfw.base.jobs import finish
 from rigfw.journal import segments
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 from rigfw.rig import Rig
 from rigfw.settings import document
-from rigfw.settings.check import validate
 from rigfw.settings.stored import StoredSettings
 
 random.seed(7)
@@ -49,7 +49,7 @@ def boot(blocks):
 def commit(rig):
     nitrate = str(rig.clock.boot % 400 + 1)
     try:
-        rig.orders.apply(validate({"water": {"nitrate_mg_l": nitrate}}, rig.settings), "console")
+        finish(rig.orders.changing({"water": {"nitrate_mg_l": nitrate}}, "console"))
     except OSError:
         return
     settle(rig)

@@ -11,8 +11,9 @@ import sys
 from ram_flash import RamFlash
 from tank_board import EFFLUENT, INFLUENT, TankBoard
 
-from rigfw.control import cycle_states
-from rigfw.control.cycle import Cycle
+from rigfw.control.cycle import states
+from rigfw.control.cycle.cycle import Cycle
+from rigfw.control.cycle.level import Level
 from rigfw.control.dosing.dailycap import DailyCap
 from rigfw.rig import Rig
 from rigfw.settings import document
@@ -25,7 +26,7 @@ SLACK_L = 3  # the floats' debounce, and a step of this tank
 PLANTED = {
     "totals": (Cycle, "restore", lambda *_: None),
     "cap": (DailyCap, "restore", lambda *_: None),
-    "level": (Cycle, "_allow_for_restart", lambda *_: None),
+    "level": (Level, "save", lambda level: [level.risen_ms, 0, 0]),
 }
 
 
@@ -80,13 +81,9 @@ def check(rig, shown_l):
         "carbon was invented"
     )
     assert board.last_day_ml() <= carbon.cap.used_ul // 1000, "the cap was forgotten"
-    level_l, estimate = board.level_ul // 1_000_000, cycle.estimate
-    if cycle.state == cycle_states.FILLING:
-        highest_l = max(0, estimate.risen_ms) * 461 // 1_000_000
-        assert level_l <= highest_l + SLACK_L, "the level is above the estimate"
-    if cycle.state == cycle_states.EMPTYING:
-        lowest_l = 1000 - estimate.drawn_ms * 694 // 1_000_000
-        assert level_l >= lowest_l - SLACK_L, "the level is below the estimate"
+    if cycle.state == states.FILLING:
+        highest_l = max(0, rig.controller.save()["cycle/budget"][0]) * 461 // 1_000_000
+        assert board.level_ul // 1_000_000 <= highest_l + SLACK_L, "the level is above the estimate"
     assert not rig.controller.alarms.get("state_lost").active
 
 

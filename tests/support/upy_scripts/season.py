@@ -12,7 +12,7 @@ from ram_flash import RamFlash
 from tank_board import TankBoard
 
 from rigfw.journal import segments
-from rigfw.journal.records import Record
+from rigfw.journal.decoding import Record
 from rigfw.rig import Rig
 from rigfw.settings import document
 from rigfw.settings.stored import StoredSettings

@@ -145,7 +145,7 @@ class Loop(Block):
         return max(0, min(ratio, MAX_RATIO)) if self._weaker_reading().good else None
 
     def channels(self) -> list[Channel]:
-        unit = "" if self._per else self._reading.values["unit"]
+        unit = "" if self._per else self._reading.unit
         return [
             Channel(self.name + "_pct", "%", self._given, 1),
             Channel(self.name + "_setpoint", unit, lambda: (self.setpoint + 5) // 10, 2),

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rigfw.base.types import Section
     from rigfw.control.block import Supply
 
-MOST_OWED = 20  # samples that could not be taken in time; older ones are of water that has left
+MAX_OWED = 20  # samples that could not be taken in time; older ones are of water that has left
 
 
 class Sampler(Block):
@@ -64,7 +64,7 @@ class Sampler(Block):
         if 0 < self._every_ms <= self._waited_ms:
             self._waited_ms %= self._every_ms
             due = int(not self._owed)
-        self._owed = min(self._owed + due, MOST_OWED)
+        self._owed = min(self._owed + due, MAX_OWED)
         return self._every_ms - self._waited_ms if self._every_ms else IDLE
 
     def channels(self) -> list[Channel]:

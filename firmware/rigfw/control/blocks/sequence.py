@@ -43,7 +43,8 @@ class Sequence(Feed):
             "_flags", "same_batch") + Feed.kept  # fmt: skip
     needs = ("settings",)
     settings: "Settings"
-    _unseen_ml = 0  # pumped while the low float is still down
+    _low_ms = 0  # of feeding phases, since the low float was last up
+    _unseen_ml = 0  # pumped, and booked only if that float lifts
     _order = 0
     _into_ms = 0
     _begun_l = 0  # treated_l when this round began
@@ -81,6 +82,7 @@ class Sequence(Feed):
 
     def step(self, dt: int) -> int:
         self._level.look(dt, 0)
+        self._low_ms = min(self._low_ms + dt * self._now.feeds, LONG) if self._level.low else 0
         self.same_batch |= self.taken_ml > 0
         auto = self.flags.mode == AUTO
         was_going, self._going = self._going, auto and not (self._stop and self._stop.active)
@@ -138,7 +140,7 @@ class Sequence(Feed):
     def _confirmed_ml(self, ml: int) -> int:
         """With no meter, a dead pump shows only by a low float that never lifts."""
         self._unseen_ml = min(self._unseen_ml + ml, LONG)
-        if self._level.low and self._metered_cl_h < 0:
+        if self._low_ms > self._now.time_ms // 10 and self._metered_cl_h < 0:
             return 0
         ml, self._unseen_ml = self._unseen_ml, 0
         return ml

@@ -43,7 +43,7 @@ class BatchSupply(Supply):
     def configure(self, values: "Section") -> None:
         self.values = values
         self.yardstick.configure(values)
-        if self.io.readings:
+        if any(one.values["measures"] in ("flow", "level") for one in self.io.readings.values()):
             from rigfw.control.cycle.gauge import Gauge
 
             self._gauge = self._gauge or Gauge("gauge", self.io, self.flags)
@@ -75,7 +75,8 @@ class BatchSupply(Supply):
         if self.batch_flags & BY_TIME:
             litres = below_low_l  # the emptying will show the rest
         elif fill_pct < 100 - SAME_PCT:
-            self._flag(SHORT)  # it may have met a false float
+            began_above_low = self.yardstick.fill_pct(above_low_ms) > fill_pct + SAME_PCT
+            self._flag(SHORT | LEVEL_MOVED * began_above_low)  # it may have met a false float
             litres = self._pumped_l(self.fill_ms)
         else:
             litres = max(batch_l, min(self._pumped_l(self.fill_ms), batch_l + below_low_l))
@@ -89,7 +90,7 @@ class BatchSupply(Supply):
         batch_l, empty_pct = self.values["batch_l"], self.yardstick.empty_pct(self.empty_ms)
         shown_l = self._measured_l() or 0
         if not shown_l and self.batch_flags & NO_HIGH_FLOAT:
-            shown_l = min(self._pumped_l(self.fill_ms), batch_l * empty_pct // 100)
+            shown_l = min(self._pumped_l(self.fill_ms), self._drawn_l())
         elif not shown_l and self.batch_flags == SHORT and abs(empty_pct - 100) <= SAME_PCT:
             shown_l = batch_l  # the fill was only quick
         self._book(max(0, shown_l - self._litres))
@@ -100,6 +101,10 @@ class BatchSupply(Supply):
     def _pumped_l(self, ms: int) -> int:
         batch_l: int = self.values["batch_l"]
         return batch_l * ms // max(1, self.yardstick.fill_ms)
+
+    def _drawn_l(self) -> int:
+        batch_l: int = self.values["batch_l"]
+        return batch_l * self.empty_ms // max(1, self.yardstick.empty_ms)
 
     def _measured_l(self) -> int | None:
         return self._gauge.litres(self.fill_ms) if self._gauge else None

@@ -9,9 +9,22 @@ knows where it is when auto comes back.
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import DAY, HOUR, IDLE, LONG, MINUTE
 from rigfw.control.block import PHASES
-from rigfw.control.cycle import batch, states
+from rigfw.control.cycle import states
+from rigfw.control.cycle.batch import (
+    BY_HAND,
+    BY_TIME,
+    FIRST,
+    LEVEL_MOVED,
+    NO_HIGH_FLOAT,
+    OVERFILLED,
+    RESTARTED,
+    SHORT,
+    SUMP_TEST,
+    TIMED_OUT,
+    BatchSupply,
+)
 from rigfw.control.cycle.level import BY_TIME_PCT, Level
-from rigfw.control.cycle.retries import Retries
+from rigfw.control.cycle.retries import MAX_QUICK_BLIND_TRIES, Retries
 from rigfw.control.cycle.starvation import Starvation
 from rigfw.control.cycle.yardstick import SAME_PCT
 from rigfw.control.levelwatch import NEAR_HIGH, NEAR_LOW, LevelWatch, has_run_lately
@@ -36,8 +49,8 @@ EMPTY_TRIAL_PCT = 25
 PASSED_PCT = 110  # an emptying that takes so long began above the high float
 
 
-class Cycle(batch.BatchSupply):
-    kept = ("state", "_since_start_ms") + batch.BatchSupply.kept
+class Cycle(BatchSupply):
+    kept = ("state", "_since_start_ms") + BatchSupply.kept
     state = states.EMPTYING  # water of unknown amount goes out undosed
     _since_start_ms = LONG
     _below_low_ms = 0  # of this fill, until the low float last lifted
@@ -66,7 +79,6 @@ class Cycle(batch.BatchSupply):
         # Batches this far apart give the tank its shortest retention time.
         retention_ms = values["min_retention_h"] * HOUR // 10
         self._spacing_ms: int = retention_ms * values["batch_l"] // values["tank_l"]
-        self.max_gap_ms = max(self._spacing_ms, self._empty_timeout_ms)
         self._priming, self._fill_failed, self._empty_failed = (
             io.alarms.get(name) for name in ("priming", "fill_timeout", "empty_timeout")
         )
@@ -136,8 +148,7 @@ class Cycle(batch.BatchSupply):
             if not floats.low:
                 return self._end_fill(states.NO_ROOM)
             if not (retries.rest_ms or self._is_dry()):
-                self._level.end_refill()
-                self._fail(self.yardstick.trial_ms(), blind=True)
+                self._fail_to_lift()
         if retries.rest_ms or retries.is_latched():
             return self._stand(FAULT, self._why_resting())
         self.phase = PAUSED if self._is_dry() and not self._influent.level else FILLING
@@ -152,7 +163,7 @@ class Cycle(batch.BatchSupply):
         if floats.released and has_run_lately(self._effluent):
             retries.allow(self._empty_try_ms())
         if retries.left_ms <= 0 and self.flags.mode == AUTO:
-            if self._frost_free and not (floats.full or self.batch_flags & batch.BY_TIME):
+            if self._frost_free and not (floats.full or self.batch_flags & BY_TIME):
                 return self._end_emptying(states.LOW_MISSED)
             self._fail(self.yardstick.empty_ms // 100 * EMPTY_TRIAL_PCT, blind=not floats.full)
         if retries.rest_ms or retries.is_latched():
@@ -171,18 +182,19 @@ class Cycle(batch.BatchSupply):
             self._below_low_ms = self.fill_ms
         elif floats.low_moved:
             self.yardstick.low_float_lifted(self.fill_ms)
-        test = self._sump_test
+        test, pump = self._sump_test, self._influent
+        drew_sump_down = pump.level and self._is_dry() and not pump.sump_test_ms
         if test and (test.is_due() or (floats.low_moved and test.running)):
-            self._flag(batch.SUMP_TEST)
-            test.run(floats.low)
-            retries.allow(self._fill_try_ms())
+            self._flag(SUMP_TEST)
+            run_ms = test.run(floats.low)
+            retries.allow(self._fill_try_ms() if floats.low else run_ms)
         elif floats.low_moved and floats.low and retries.failures:
             retries.allow(0)  # only a wave had lifted it
         elif (
             floats.low_moved
             or (retries.rest_ms and not floats.low)
-            or level.follow_sensor(self._influent.level > 0)
-            or (level.risen_ms < 0 and self._influent.level and self._is_dry())
+            or level.follow_sensor(pump.level > 0)
+            or (drew_sump_down and level.risen_ms < 0)
         ):
             retries.allow(self._fill_try_ms())
 
@@ -191,6 +203,12 @@ class Cycle(batch.BatchSupply):
         if self._floats.low:
             return below_ms + min(self.yardstick.share_ms(LIFT_PCT), self._fill_timeout_ms)
         return below_ms + self._fill_timeout_ms
+
+    def _fail_to_lift(self) -> None:
+        self._level.end_refill()
+        if self.fill_ms > self._level.risen_ms:
+            self._start_counting()  # a refill that showed no water earns no dose
+        self._fail(self.yardstick.trial_ms(), blind=True)
 
     def allow_refill(self) -> None:
         """A person has said that a low float which is down means a tank that has run down."""
@@ -201,20 +219,21 @@ class Cycle(batch.BatchSupply):
             self.flags.save_wanted = True
 
     def _refill_when_due(self) -> None:
-        """The rig file's word. It cannot vouch for the sump, so the pump must soon draw it down."""
+        """The rig file's word. If a refill has failed already, the pump may be drawing air."""
         retries = self._retries
         if retries.failing_ms >= REFILL_AFTER_MS:
-            retries.put_off(DAY + 2 * self._fill_timeout_ms)
             self.allow_refill()
-            retries.allow(min(retries.left_ms, self._fill_timeout_ms // 3 * 5))
-        self._wake = min(self._wake, max(1, REFILL_AFTER_MS - retries.failing_ms))
+            if retries.failures > MAX_QUICK_BLIND_TRIES:
+                retries.allow(min(retries.left_ms, self._fill_timeout_ms))
+            retries.put_off(DAY + retries.left_ms)
+        self._wake = min(self._wake, REFILL_AFTER_MS - retries.failing_ms)
 
     def _end_fill(self, event: str) -> str:
         floats, level = self._floats, self._level
         if floats.high:
             level.mark_floats(0, level.low_missed)
         else:
-            self._flag(batch.OVERFILLED if floats.full else batch.BY_TIME)
+            self._flag(OVERFILLED if floats.full else BY_TIME)
             self.yardstick.high_float_missed()
             if floats.full and self.yardstick.fill_pct(self.fill_ms) >= 100 - SAME_PCT:
                 level.mark_floats(1, level.low_missed)  # any sooner, high-high was only a splash
@@ -235,15 +254,15 @@ class Cycle(batch.BatchSupply):
 
     def _end_emptying(self, event: str) -> str:
         level, yardstick, missed = self._level, self.yardstick, event is states.LOW_MISSED
-        from_high = not self.batch_flags & batch.BY_TIME
+        from_high = not self.batch_flags & BY_TIME
         fell_at_rest = self._retries.failures > 0 and not has_run_lately(self._effluent)
         if missed or fell_at_rest or (level.low_missed and from_high):
-            self._flag(batch.TIMED_OUT)
+            self._flag(TIMED_OUT)
             level.past_low(self.empty_ms)
         else:
             level.at_low(self.empty_ms, from_high)
         if self._floats.end_batch():
-            self._flag(batch.LEVEL_MOVED)
+            self._flag(LEVEL_MOVED)
         passed = self._judge_strokes(
             yardstick.fill_pct(self.fill_ms), yardstick.empty_pct(self.empty_ms)
         )
@@ -255,15 +274,17 @@ class Cycle(batch.BatchSupply):
     def _judge_strokes(self, fill_pct: int, empty_pct: int) -> bool:
         """Returns whether they show that the water passed the high float unseen."""
         flags = self.batch_flags
-        if not self.fill_ms or flags & (batch.FIRST | batch.BY_HAND):
+        if not self.fill_ms or flags & (FIRST | BY_HAND):
             return False
-        if not flags & ~batch.SHORT:
+        if not flags & ~SHORT:
             self.yardstick.take(self.fill_ms, self.empty_ms)
-        slowness_pct = (
-            100 * fill_pct // max(1, empty_pct) if flags & batch.NO_HIGH_FLOAT else fill_pct
-        )
+        slowness_pct = fill_pct
+        if flags & TIMED_OUT:  # the tries that failed say nothing of the pump as it is now
+            slowness_pct -= self.yardstick.fill_pct(self._below_low_ms)
+        if flags & NO_HIGH_FLOAT:
+            slowness_pct = 100 * slowness_pct // max(1, empty_pct)
         self._starvation.judge(slowness_pct, self.fill_ms + self.empty_ms)
-        by_time = flags & (batch.BY_TIME | batch.TIMED_OUT | batch.SUMP_TEST) == batch.BY_TIME
+        by_time = flags & (BY_TIME | TIMED_OUT | SUMP_TEST) == BY_TIME
         return by_time and min(fill_pct, empty_pct) >= PASSED_PCT
 
     # What the states have in common
@@ -280,7 +301,7 @@ class Cycle(batch.BatchSupply):
         return ""
 
     def _fail(self, next_try_ms: int, blind: bool) -> None:
-        self._flag(batch.TIMED_OUT)
+        self._flag(TIMED_OUT)
         self._retries.fail(next_try_ms, blind)
 
     def _why_resting(self) -> str:
@@ -300,7 +321,7 @@ class Cycle(batch.BatchSupply):
         self._since_start_ms = min(self._since_start_ms + dt, LONG)
         self._add_running(dt * filling, dt * emptying)
         if (filling or emptying) and self.flags.mode != AUTO:
-            self._flag(batch.BY_HAND)
+            self._flag(BY_HAND)
         wake = self._save_in_time(dt, filling or emptying)
         self._level.count(dt * filling, self._save_in_ms * filling)
         self._floats.look(dt, self._near_a_float())
@@ -308,6 +329,7 @@ class Cycle(batch.BatchSupply):
             self._level.end_refill()
         if self._is_dry():
             self._starvation.sump_is_low()
+        self.max_gap_ms = max(self._spacing_ms, self._empty_timeout_ms, self._starvation.period_ms)
         if self._gauge:
             self._gauge.step(dt)
         if self._sump_test:
@@ -337,7 +359,7 @@ class Cycle(batch.BatchSupply):
 
     def _raise_alarms(self) -> None:
         failed = self._retries.failures > 0
-        if self.state == states.FILLING or not self.batch_flags & batch.BY_TIME:
+        if self.state == states.FILLING or not self.batch_flags & BY_TIME:
             self._fill_failed.set(failed and self.state == states.FILLING)
         self._empty_failed.set(failed and self.state == states.EMPTYING)
         long_run = self.fill_ms >= self._fill_timeout_ms
@@ -368,4 +390,4 @@ class Cycle(batch.BatchSupply):
     def restore(self, numbers: list[int]) -> None:
         super().restore(numbers)
         if self.state != states.WAITING:
-            self._flag(batch.RESTARTED)
+            self._flag(RESTARTED)

@@ -38,6 +38,7 @@ class Retries(Block):
 
     def allow(self, ms: int) -> None:
         self.left_ms, self.rest_ms = ms, 0
+        self.flags.save_wanted = True
 
     def fail(self, next_try_ms: int, blind: bool) -> None:
         self.failures += 1
@@ -49,7 +50,7 @@ class Retries(Block):
         self.flags.save_wanted = True
 
     def put_off(self, ms: int) -> None:
-        self.failing_ms -= ms
+        self.failing_ms -= min(ms, LONG)
 
     def is_latched(self) -> bool:
         waits = self._values["after_retries"] == "wait"

@@ -5,7 +5,7 @@ two fills in a row that reach the high float to show that the sump float is wron
 """
 
 from rigfw import TYPE_CHECKING
-from rigfw.base.clock import DAY, HOUR, IDLE
+from rigfw.base.clock import DAY, HOUR, IDLE, MINUTE
 from rigfw.control.block import Block
 from rigfw.control.outputs import AUTO
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rigfw.control.cycle.level import Level
 
 FIRST_AFTER_MS, REPEAT_AFTER_MS, CONFIRM_AFTER_MS = DAY, 3 * DAY, 12 * HOUR
-MAX_RUN_MS = 55 * 60_000
+MAX_RUN_MS = 45 * MINUTE  # with the air of a test that passed just before, that is under an hour
 # A test that lifts no float uses up the water budget. In % of a fill, with less room than this:
 SPARING_PCT = 70  # tests come a third as often
 RESERVE_PCT = 25  # there are none, so that the water's return can still lift the low float
@@ -52,10 +52,11 @@ class SumpTest(Block):
         low = self.io.switches["low"].active
         return not low or self.level.room_ms() > self.level.yardstick.share_ms(room_pct)
 
-    def run(self, low: bool) -> None:
-        """Until the low float lifts it is only a trial. Call again when it has."""
+    def run(self, low: bool) -> int:
+        """Until the low float lifts it is only a trial. Call again when it has. Returns the ms."""
         self.running = True
         self._pump.test_sump(self.level.yardstick.trial_ms() if low else MAX_RUN_MS)
+        return self._pump.sump_test_ms
 
     def end(self, reached_high: bool) -> None:
         if not self.running:

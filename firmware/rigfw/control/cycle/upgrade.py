@@ -19,9 +19,9 @@ def upgrade(state: "State") -> None:
     cycle = state["cycle"] + [0] * 4  # 0.1 kept fewer numbers, and no estimate of the level
     old, treated_l, batches, litres, flags, since_start_ms, placed, high_missed, dry_s = cycle[:9]
     low_missed, undosed_l = cycle[11:13]
-    fill = state.pop("cycle/fill")
-    fill_ms, _, fill_failures, _, _, first_fill_ms, timed, stated_fill_ms = fill[:8]
-    empty_ms, _, _, _, _, first_empty_ms, _, stated_empty_ms = state.pop("cycle/empty")[:8]
+    fill, empty = state.pop("cycle/fill"), state.pop("cycle/empty")
+    fill_ms, _, _, _, _, first_fill_ms, timed, stated_fill_ms = fill[:8]
+    empty_ms, _, _, _, _, first_empty_ms, _, stated_empty_ms = empty[:8]
     estimate = state.pop("cycle/level", None)
 
     fill_pct = 100 * first_fill_ms // max(1, stated_fill_ms)
@@ -41,8 +41,11 @@ def upgrade(state: "State") -> None:
     state["cycle/budget"] = [risen_ms, high_missed, int(low_missed or old == SEEKING_HIGH)]
 
     try_ms = first_empty_ms if new == EMPTYING else first_fill_ms - min(0, risen_ms)
-    state["cycle/retries"] = [int(new == FILLING and fill_failures > 0), try_ms * 3 // 2]
+    failures, rest_ms = (fill if new == FILLING else empty)[2:4] if new != WAITING else (0, 0)
+    state["cycle/retries"] = [min(failures, 1), try_ms * 3 // 2, rest_ms * (failures > 0)]
     flags |= BY_TIME * (old == SEEKING_LOW)
+    if new == FILLING and risen_ms >= 0:
+        fill_ms = min(fill_ms, risen_ms)  # what is beyond would count as a refill
     running = [fill_ms * (new != WAITING), empty_ms * (new == EMPTYING)]
     state["cycle"] = [new, since_start_ms, treated_l, batches, litres, flags, undosed_l] + running
     state["controller/supervisor"] = [0, dry_s]

@@ -6,7 +6,6 @@ plain ratio, and a bad effluent probe to no trim. Concentrations here are in tho
 
 from rigfw import TYPE_CHECKING
 from rigfw.control.dosing.doser import Doser
-from rigfw.settings.sections import section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
@@ -27,7 +26,6 @@ class Carbon(Doser):
 
     def configure(self, values: "Section") -> None:
         super().configure(values)
-        self.water = section_or_defaults(self.settings, "water")
         mixing = self.settings.get("timer.mixing", {}).get("output", "")
         self.mixer = self.io.outputs.get(values["mixed_by"] or mixing)
         self._probes = [self.io.readings[values[key]] for key in PROBES if values[key]]

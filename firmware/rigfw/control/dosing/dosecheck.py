@@ -95,7 +95,9 @@ class DoseCheck(Block):
         self._stuck.set(not feedback.trusted)
         if not feedback.trusted:
             self._failed.set(False)
-        return self.tail_ms - self._impossible_ms if feedback.running and feedback.trusted else IDLE
+        if feedback.running and feedback.trusted and not self.may_have_run():
+            return self.tail_ms - self._impossible_ms
+        return IDLE
 
     def _prove(self, dt: int) -> None:
         self._proof_ms = max(0, self._proof_ms - dt)

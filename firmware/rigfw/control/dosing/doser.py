@@ -25,9 +25,10 @@ MARGIN_MS = 500  # a pulse may overrun by one slow scan; limits keep this much i
 class Doser(Block):
     """A kind of doser supplies `load_nl`."""
 
-    needs = ("supply", "settings", "blocks")
+    needs = ("supply", "settings", "blocks", "water")
     supply: "Supply"
     settings: "Settings"
+    water: "Section"  # the lab values
     blocks: "dict[str, Any]"
     kept: tuple[str, ...] = ("tube_out", "season_began_ml")
     tube_out = 0  # a calibration has taken its tube out of the tank

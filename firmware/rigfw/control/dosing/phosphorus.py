@@ -2,7 +2,6 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.control.dosing.doser import Doser
-from rigfw.settings.sections import section_or_defaults
 
 if TYPE_CHECKING:
     from rigfw.base.types import Section
@@ -12,7 +11,6 @@ if TYPE_CHECKING:
 class Phosphorus(Doser):
     def configure(self, values: "Section") -> None:
         super().configure(values)
-        self.water = section_or_defaults(self.settings, "water")
         self.carbon: Carbon | None = self.blocks.get("carbon")
 
     def load_nl(self, water_ml: int) -> int:

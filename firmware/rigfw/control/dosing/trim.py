@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 PPM = 1_000_000
 THETA = 1.072  # how much faster denitrification is for each degree
-LEAST_NITRATE = 2000  # errors count as a share of the inflow's nitrate, or of this if it has less
+MIN_NITRATE = 2000  # errors count as a share of the inflow's nitrate, or of this if it has less
 TANKS_TO_LEARN = 2  # a steady error is made up by the integral in so many tank volumes
 
 
@@ -63,7 +63,7 @@ class Trim(Block):
         excess = effluent - unreached - 10 * values["target_mg_l"]
         if on_lab and excess < 0:
             excess = min(0, excess + unreached // 2)  # a warm tank reaches further: leave room
-        error_ppm = max(-PPM, min(excess * PPM // max(nitrate, LEAST_NITRATE), PPM))
+        error_ppm = max(-PPM, min(excess * PPM // max(nitrate, MIN_NITRATE), PPM))
         learnt_ppm = self._learnt_ppm + error_ppm * water_ml // (TANKS_TO_LEARN * tank_ml)
         self._learnt_ppm = max(low, min(learnt_ppm, high))
         self._now_ppm = max(low, min(self._learnt_ppm + error_ppm, high))

@@ -8,22 +8,24 @@ from rigfw.control.outputs import AUTO
 if TYPE_CHECKING:
     from typing import Any
 
+    from rigfw.base.types import Section, Settings
     from rigfw.control.alarms import Alarm
-    from rigfw.control.supervision.supervisor import Supervisor
+    from rigfw.control.block import Supply
 
 FIELD_MIXING = 12  # the field rig had air for a twelfth of the time
 DOSE_TOLERANCE_PCT = 25
 
 
 class Check(Block):
-    """A kind of check supplies `watch`, and a `step` that calls `add` and `conclude`."""
+    """A kind of check has a `step` that calls `add` and `conclude`."""
 
     kept: tuple[str, ...] = ("_ms", "_seen", "_expected", "_failed")
+    section: str  # of the settings; the supervisor hands over these four
+    settings: "Settings"
+    supply: "Supply"
+    blocks: "dict[str, Block]"
     _alarm: "Alarm"
     _ms = _seen = _expected = _failed = 0
-
-    def watch(self, supervisor: "Supervisor", section: str) -> None:
-        raise NotImplementedError
 
     def add(self, ms: int, seen: int, expected: int) -> None:
         """Time counts only in auto, and not while another fault explains a poor result."""
@@ -50,11 +52,10 @@ class Check(Block):
 class Mixing(Check):
     """An output that stirs or airs a tank runs for at least half of its floor."""
 
-    def watch(self, supervisor: "Supervisor", section: str) -> None:
-        values, self._supervisor = supervisor.settings[section], supervisor
+    def configure(self, values: "Section") -> None:
         self._output = self.io.outputs[values["output"]]
         self._alarm = self.io.alarms.get("unmixed", self._output.name)
-        self._always = section == "timer.mixing"  # other air may rest while no water comes
+        self._always = self.section == "timer.mixing"  # other air may rest while no water comes
         on, every = values.get("on_min", 1), values.get("every_min", 1)
         self._window_ms = max(12 * HOUR, every * MINUTE // 5)
         self._floor_ms = self._window_ms // max(FIELD_MIXING, every // max(on, 1))
@@ -62,7 +63,7 @@ class Mixing(Check):
             self._floor_ms = self._window_ms // FIELD_MIXING * self._always
 
     def step(self, dt: int) -> int:
-        if self._always or not (self._supervisor.dry_s or self.flags.season_ended):
+        if self._always or not (self.flags.dry_s or self.flags.season_ended):
             self.add(dt, dt if self._output.level else 0, 0)
         enough = 2 * self._seen >= self._floor_ms
         if self._ms >= self._window_ms or (enough and self._failed):
@@ -70,11 +71,11 @@ class Mixing(Check):
         return IDLE
 
 
-class Dose(Check):
+class DoseBalance(Check):
     """A doser gives what the water has earned. What it still owes is not yet due."""
 
-    def watch(self, supervisor: "Supervisor", section: str) -> None:
-        doser: Any = supervisor.blocks[section]
+    def configure(self, values: "Section") -> None:
+        doser: Any = self.blocks[self.section]
         self._doser = doser
         self._alarm = self.io.alarms.get("wrong_dose", doser.name)
         self._due, self._given = doser.earned_count - doser.credit_ul, doser.given_count

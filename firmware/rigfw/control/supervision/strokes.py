@@ -2,7 +2,7 @@
 
 from rigfw import TYPE_CHECKING
 from rigfw.base.clock import HOUR, IDLE, LONG
-from rigfw.control.cycle import batch
+from rigfw.control.cycle.batch import BY_HAND, FIRST, NO_HIGH_FLOAT, SUMP_TEST, TIMED_OUT
 from rigfw.control.cycle.level import CEILING_PCT
 from rigfw.control.cycle.yardstick import RELEARNING, is_other_volume
 from rigfw.control.supervision.checks import Check
@@ -10,11 +10,11 @@ from rigfw.control.supervision.checks import Check
 if TYPE_CHECKING:
     from typing import Any
 
-    from rigfw.control.supervision.supervisor import Supervisor
+    from rigfw.base.types import Section
 
 FINDINGS = (("drift", "influent"), ("drift", "effluent"), ("wrong_batch", ""), ("slow_pumps", ""))
 FILL_DRIFT, EMPTY_DRIFT, WRONG_BATCH, SLOW_PUMPS = 1, 2, 4, 8
-DISTURBED = batch.BY_HAND | batch.TIMED_OUT | batch.FIRST | batch.SUMP_TEST
+DISTURBED = BY_HAND | TIMED_OUT | FIRST | SUMP_TEST
 BACKLOG_MS = 12 * HOUR  # with the sump never low for so long, slow pumps lose water
 SLOW_BATCH_PCT, RECOVERED_PCT = 110, 107
 
@@ -25,10 +25,11 @@ class Strokes(Check):
     kept = ("_ms", "_found", "_failed")  # the last two hold a bit for each finding
     _found = 0
 
-    def watch(self, supervisor: "Supervisor", section: str) -> None:
-        self._cycle: Any = supervisor.supply
+    def configure(self, values: "Section") -> None:
+        self._cycle: Any = self.supply
         self._sump_low = self.io.switches.get("sump_low")
         self._alarms = [self.io.alarms.get(name, subject) for name, subject in FINDINGS]
+        self._raise_alarms()
 
     def step(self, dt: int) -> int:
         cycle = self._cycle
@@ -39,14 +40,19 @@ class Strokes(Check):
             found = self._findings(1000 * cycle.ended[2], 1000 * cycle.ended[3], cycle.ended[4])
             self._failed = found & self._found | self._failed & (found | self._found)
             self._found = found
+        else:
+            return IDLE
+        self._raise_alarms()
+        return IDLE
+
+    def _raise_alarms(self) -> None:
         for n in range(len(FINDINGS)):
             self._alarms[n].set(self._failed >> n & 1)
-        return IDLE
 
     def _findings(self, fill_ms: int, empty_ms: int, flags: int) -> int:
         yardstick, values = self._cycle.yardstick, self._cycle.values
         fill, empty = yardstick.fill_pct(fill_ms), yardstick.empty_pct(empty_ms)
-        if flags & batch.NO_HIGH_FLOAT:  # only the emptying tells how much came in
+        if flags & NO_HIGH_FLOAT:  # only the emptying tells how much came in
             fill, empty = 100 * fill // max(1, empty), 100
         elif is_other_volume(fill, empty):
             self._alarms[2].note(values["batch_l"] * empty // 100, values["batch_l"])
@@ -62,9 +68,9 @@ class Strokes(Check):
             slow = batch_pct > RECOVERED_PCT
         else:
             slow = batch_pct > SLOW_BATCH_PCT and self._ms >= BACKLOG_MS
-        found: int = FILL_DRIFT * (abs(fill - 100) > values["drift_pct"])
-        found |= EMPTY_DRIFT * (abs(empty - 100) > values["drift_pct"])
-        return found | SLOW_PUMPS * bool(slow or fill >= CEILING_PCT)
+        found = FILL_DRIFT if abs(fill - 100) > values["drift_pct"] else 0
+        found |= EMPTY_DRIFT if abs(empty - 100) > values["drift_pct"] else 0
+        return found | (SLOW_PUMPS if slow or fill >= CEILING_PCT else 0)
 
     def acknowledge(self) -> None:
         """Only a repair, a calibration or `relearn` changes a stroke's time."""

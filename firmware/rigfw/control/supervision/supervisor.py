@@ -7,6 +7,7 @@ from rigfw import TYPE_CHECKING
 from rigfw.base.clock import DAY, IDLE, LONG, MINUTE
 from rigfw.base.jobs import imported
 from rigfw.control.block import Block
+from rigfw.control.flags import DRY_S
 from rigfw.control.outputs import AUTO
 
 if TYPE_CHECKING:
@@ -21,19 +22,18 @@ TREATING, NOT_AUTO, PARKED, FROST, DRY, FAULT = range(1, 7)
 
 STANDSTILL_MS = 30 * MINUTE  # beyond the longest gap that the settings explain
 MAX_FROST_MS = DAY  # a longer hold is a cold spell or a cut wire, and worth a call
-DRY_S = 6 * 3600  # a shorter wait for water is part of treating
 
 
 class Supervisor(Block):
     needs = ("supply", "settings", "blocks")
-    kept = ("_waited_ms", "dry_s", "_frost_ms", "verdict", "verdict_s", "_batch_s")
+    kept = ("_waited_ms", "_dry_s", "_frost_ms", "verdict", "verdict_s", "_batch_s")
     supply: "Supply"
     settings: "Settings"
     blocks: "dict[str, Block]"
     verdict = TREATING
     verdict_s = 0  # since it last treated
     _batch_s = -1  # since the last batch left; -1 if none has
-    dry_s = 0
+    _dry_s = 0
     _waited_ms = 0  # with water in the sump, and none taken in
     _frost_ms = _odd_ms = _treated_l = 0
     _waiting = False
@@ -52,8 +52,11 @@ class Supervisor(Block):
         before, checks = {check.name: check for check in self._checks}, []
         for module, kind, section in checks_for(self.settings):
             name = kind + " " + section
-            check = before.get(name) or getattr(imported(module), kind)(name, io, self.flags)
-            check.watch(self, section)
+            check_class = getattr(imported("control.supervision." + module), kind)
+            check = before.get(name) or check_class(name, io, self.flags)
+            check.section, check.settings, check.blocks = section, self.settings, self.blocks
+            check.supply = self.supply
+            check.configure(self.settings[section])
             checks.append(check)
         self._checks = tuple(checks)
 
@@ -63,10 +66,11 @@ class Supervisor(Block):
         if self.supply.ended:
             self._batch_s = 0
         dry = self._sump_low is not None and self._sump_low.active
-        self.dry_s = self.dry_s + seconds if dry and not self.flags.season_ended else 0
-        self._no_water.set(0 < self._warn_s <= self.dry_s)
-        self._dry_spell.note(self.dry_s // 86400, self._fault_s // 86400)
-        self._dry_spell.set(0 < self._fault_s <= self.dry_s)
+        self._dry_s = self._dry_s + seconds if dry and not self.flags.season_ended else 0
+        self.flags.dry_s = self._dry_s
+        self._no_water.set(0 < self._warn_s <= self._dry_s)
+        self._dry_spell.note(self._dry_s // 86400, self._fault_s // 86400)
+        self._dry_spell.set(0 < self._fault_s <= self._dry_s)
         frost = self._frost is not None and self._frost.active and not self._frost.blind
         self._frost_ms = min(self._frost_ms + dt, MAX_FROST_MS) if frost else 0
         wake = self._watch_water(dt, dry)
@@ -108,8 +112,8 @@ class Supervisor(Block):
             verdict = PARKED
         elif self._frost_ms:
             verdict = FROST
-        elif self.dry_s >= DRY_S:
-            verdict, began_s = DRY, self.dry_s
+        elif self._dry_s >= DRY_S:
+            verdict, began_s = DRY, self._dry_s
         else:
             verdict = TREATING
         if self.verdict == TREATING:
@@ -119,14 +123,6 @@ class Supervisor(Block):
     def last_batch_s(self) -> int | None:
         """How long ago the last batch left."""
         return None if self._batch_s < 0 else self._batch_s
-
-    def why_not(self) -> tuple[str, str]:
-        """While it does not treat: the verdict's name, and the words that follow "because"."""
-        from rigfw.control.alarm_table import VERDICTS
-
-        name, words = VERDICTS[self.verdict]
-        alarm = self.io.alarms.halting if self.verdict == FAULT else None
-        return name, words + (alarm.name + " " + alarm.subject).strip() if alarm else words
 
     def acknowledge(self) -> None:
         for check in self._checks:
@@ -138,23 +134,22 @@ class Supervisor(Block):
 
 def checks_for(settings: "Settings") -> "Iterator[tuple[str, str, str]]":
     """The module, the class and the section of each check. Only those modules are loaded."""
-    checks, probes = "control.supervision.checks", "control.supervision.probes"
     for section in sorted(settings):
         kind, values = section.partition(".")[0], settings[section]
-        sensor = settings.get("sensor." + values.get("sensor", ""), values)
-        measures = sensor.get("measures")
+        measures = settings.get("sensor." + values.get("sensor", ""), values).get("measures")
+        stop_on = settings.get("output." + values.get("output", ""), values).get("stop_on")
         if kind == "cycle":
-            yield "control.supervision.strokes", "Strokes", section
-        if kind == "timer":
-            yield checks, "Mixing", section
-        elif "daily_cap_l" in values:
-            yield checks, "Dose", section
+            yield "strokes", "Strokes", section
+        if "daily_cap_l" in values:
+            yield "checks", "DoseBalance", section
         elif values.get("meter"):
-            yield probes, "Meter", section
+            yield "meter", "Meter", section
         elif kind == "sensor" and values["at"] == "influent" and measures != "flow":
-            yield probes, "Removal", section
+            yield "removal", "ProbedRemoval", section
+        elif kind == "timer" and (section == "timer.mixing" or values["end_on"] or stop_on):
+            yield "checks", "Mixing", section
         elif kind == "loop" and values["output"]:
             if measures == "temperature" and values["action"] == "raises":
-                yield probes, "Heating", section
+                yield "heating", "Heating", section
             elif values["pause_on"] or (measures == "oxygen" and not values["min_pct"]):
-                yield checks, "Mixing", section
+                yield "checks", "Mixing", section

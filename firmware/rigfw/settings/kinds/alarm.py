@@ -6,7 +6,7 @@ KIND = Kind(
         Link("switch", "switch", "What it watches", required=True),
         Choice("when", ("active", "inactive"), "The state of that switch that is wrong"),
         Number("delay_s", 0, 0, 86400, "s", "How long that must last"),
-        Choice("severity", ("warning", "fault"), "A fault counts as down time in the report"),
+        Choice("severity", ("warning", "fault"), "A fault calls, and is down time in the report"),
         Setting("text", None, "What it says, and what to do", 80),
     ),
     most=8,

@@ -14,6 +14,10 @@ def _check(section: str, values: "Section", settings: "Settings") -> "Faults":
         yield "cycle.meter", "takes a sensor that measures flow"
     if values["sump_test"] == "on" and "switch.sump_low" not in settings:
         yield "cycle.sump_test", "needs [switch.sump_low], which is not there"
+    if values["sump_test"] == "on" and 3 * values["batch_l"] > 2 * values["influent_l_h"]:
+        yield "cycle.sump_test", "needs a fill of 40 min at most; use dry_fault_d in its place"
+    if values["floats"] == "frost_free" and "switch.high_high" not in settings:
+        yield "cycle.floats", "frost_free needs [switch.high_high], to end a refill that goes wrong"
     if values["batch_l"] > values["tank_l"]:
         yield "cycle.batch_l", "must not be more than tank_l (%d L)" % values["tank_l"]
 

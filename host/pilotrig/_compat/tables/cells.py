@@ -43,6 +43,6 @@ class Cells:
                 yield header, Entry(samples[at].row.place, samples[at].time, run.point, *cell)
 
 
-def _block_of(given: list[Sample]) -> samples.Block:
+def _block_of(given: list[Sample]) -> samples.SampleBlock:
     rows = [samples.Sample(*each.row, each.point, "") for each in given]
-    return samples.Block(rows, [each.time for each in given], [0] * len(given))
+    return samples.SampleBlock(rows, [each.time for each in given], [0] * len(given))

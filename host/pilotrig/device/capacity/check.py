@@ -1,5 +1,7 @@
 """Whether a rig's settings fit a board, asked before anything on the board is changed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Board:
+class BoardFacts:
     """As in the input registers of the same names."""
 
     chip: int  # 2040 or 2350
@@ -27,7 +29,7 @@ class DoesNotFit(Failure):
     """Nothing was changed."""
 
 
-def check(board: Board | None, settings: Settings) -> list[str]:
+def check(board: BoardFacts | None, settings: Settings) -> list[str]:
     """Returns warnings, or raises DoesNotFit. A rig that names no board takes any settings."""
     if not board:
         return []
@@ -56,7 +58,7 @@ def _journal_files(files_kb: int) -> int:
     return (1024 * files_kb - ring.OTHER_FILES_BYTES) // segments.FLASH_BYTES
 
 
-def _chip_faults(board: Board, settings: Settings) -> Iterator[str]:
+def _chip_faults(board: BoardFacts, settings: Settings) -> Iterator[str]:
     model = settings["board"]["model"]
     if board.chip not in profile(model)["chips"]:
         others = " or ".join(other for other in MODELS if board.chip in profile(other)["chips"])
@@ -66,7 +68,7 @@ def _chip_faults(board: Board, settings: Settings) -> Iterator[str]:
         )
 
 
-def _heap_faults(board: Board, settings: Settings) -> Iterator[str]:
+def _heap_faults(board: BoardFacts, settings: Settings) -> Iterator[str]:
     least_kb = heap.least_kb(board.chip, settings)
     if board.heap_kb < least_kb:
         yield (
@@ -76,7 +78,7 @@ def _heap_faults(board: Board, settings: Settings) -> Iterator[str]:
         )
 
 
-def _warnings(board: Board, settings: Settings) -> Iterator[str]:
+def _warnings(board: BoardFacts, settings: Settings) -> Iterator[str]:
     ample_kb = heap.ample_kb(board.chip, settings)
     if board.heap_kb < ample_kb:
         yield (
@@ -92,24 +94,26 @@ def _warnings(board: Board, settings: Settings) -> Iterator[str]:
         )
 
 
-def _more_heap(board: Board, settings: Settings, needed_kb: Callable[[int, Settings], int]) -> str:
+def _more_heap(
+    board: BoardFacts, settings: Settings, needed_kb: Callable[[int, Settings], int]
+) -> str:
     cures = []
     if board.chip == 2040:
         cures.append("use a Pico 2")
-    best = Board(*needs.BOARDS["Pico" if board.chip == 2040 else "Pico 2"])
+    best = BoardFacts(*needs.BOARDS["Pico" if board.chip == 2040 else "Pico 2"])
     if best.heap_kb >= needed_kb(best.chip, settings):
         cures.append(f"use an {_in_words(best)} and no radio, which has {best.heap_kb} KB")
     cures.append("leave out sensors or blocks")
     return "To make room, " + ", or ".join(cures)
 
 
-def _in_words(board: Board) -> str:
+def _in_words(board: BoardFacts) -> str:
     return "RP{} with MicroPython {}.{}".format(board.chip, *divmod(board.micropython, 100))
 
 
-def _file_faults(board: Board) -> Iterator[str]:
-    if _journal_files(board.files_kb) < needs.FEWEST_JOURNAL_FILES:
-        least = ring.OTHER_FILES_BYTES + needs.FEWEST_JOURNAL_FILES * segments.FLASH_BYTES
+def _file_faults(board: BoardFacts) -> Iterator[str]:
+    if _journal_files(board.files_kb) < needs.MIN_JOURNAL_FILES:
+        least = ring.OTHER_FILES_BYTES + needs.MIN_JOURNAL_FILES * segments.FLASH_BYTES
         yield (
             f"Its file system has {board.files_kb} KB, and the firmware with the shortest journal "
             f"needs {least // 1024} KB. Install the MicroPython that is made for this very board, "

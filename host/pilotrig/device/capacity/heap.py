@@ -1,5 +1,7 @@
 """How much heap a rig needs, by the table in `needs`."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Mapping

@@ -6,7 +6,7 @@ The figures of the heap are emulated. `make bench ONLY=capacity UF2=FILE` measur
 OLDEST_MICROPYTHON = (1, 24)  # before it, a UART's `flush` returned a byte early
 
 # The heap of a rig with no inputs, outputs or blocks. An RP2350 has the whole firmware loaded.
-FIRMWARE_KB = {2040: 114, 2350: 339}
+FIRMWARE_KB = {2040: 122, 2350: 339}
 
 # kind of section: (its code, which an RP2040 loads when the rig has one; each section)
 SECTION_KB: dict[str, tuple[float, float]] = {
@@ -40,7 +40,7 @@ CHANGE_KB = 50  # to take a push or a `set` as well. With less, there is a warni
 # mostly a level cycle's batches, and otherwise alarms and changes of settings.
 SAMPLE_BYTES, CHANNEL_BYTES = 6, 2
 BATCH_DAY_BYTES, EVENT_DAY_BYTES = 800, 300
-FEWEST_JOURNAL_FILES = 3
+MIN_JOURNAL_FILES = 3
 SEASON_DAYS = 240
 
 # For advice only, since a board is always asked: (chip, MicroPython, heap, file system)

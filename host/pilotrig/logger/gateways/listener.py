@@ -16,9 +16,9 @@ from dataclasses import dataclass
 
 from pilotrig.errors import Failure, Option
 
-PATIENCE_S = 20  # for the secret, and for TLS before it
-MOST_BYTES = 128  # in which the secret must come
-MOST_WAITING = 200
+TIMEOUT_S = 20  # for the secret, and for TLS before it
+MAX_BYTES = 128  # in which the secret must come
+MAX_WAITING = 200
 TICK_S = 0.2
 
 Admit = Callable[
@@ -47,7 +47,7 @@ class Listener:
         host, port = place
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            self._server = socket.create_server(place, family=family, backlog=2 * MOST_WAITING)
+            self._server = socket.create_server(place, family=family, backlog=2 * MAX_WAITING)
         except (OSError, UnicodeError, TypeError) as error:
             raise Failure(
                 f"cannot listen on {host}:{port}: {error}. Try another ", Option("listen")
@@ -75,7 +75,7 @@ class Listener:
             now = time.monotonic()
             for connection, caller in list(self._waiting.items()):
                 if now > caller.deadline:
-                    self._turn_away(connection, f"gave no known secret in {PATIENCE_S} s")
+                    self._turn_away(connection, f"gave no known secret in {TIMEOUT_S} s")
                 elif connection in ready:
                     self._hear(connection, caller)
             if self._server in ready:  # one at a time, so that those who wait are heard first
@@ -90,16 +90,16 @@ class Listener:
         except OSError:  # it has hung up already, or there are no sockets left for the moment
             time.sleep(0.01)
             return
-        self._waiting[connection] = _Caller(host, time.monotonic() + PATIENCE_S)
+        self._waiting[connection] = _Caller(host, time.monotonic() + TIMEOUT_S)
         self._selector.register(connection, selectors.EVENT_READ)
-        if len(self._waiting) > MOST_WAITING:
+        if len(self._waiting) > MAX_WAITING:
             ((greediest, _),) = Counter(c.host for c in self._waiting.values()).most_common(1)
             oldest = next(one for one, c in self._waiting.items() if c.host == greediest)
             self._turn_away(oldest, "was one of too many callers")
 
     def _hear(self, connection: socket.socket, caller: _Caller) -> None:
         try:
-            data = connection.recv(MOST_BYTES - len(caller.heard))  # it also shakes hands for TLS
+            data = connection.recv(MAX_BYTES - len(caller.heard))  # it also shakes hands for TLS
         except BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError:
             return
         except ssl.SSLError:
@@ -115,8 +115,8 @@ class Listener:
             self._admit(self._secrets[secret], connection, caller.heard.partition(secret)[2])
         elif not data:
             self._turn_away(connection, "hung up without giving a known secret")
-        elif len(caller.heard) >= MOST_BYTES:
-            self._turn_away(connection, f"gave no known secret in {MOST_BYTES} bytes")
+        elif len(caller.heard) >= MAX_BYTES:
+            self._turn_away(connection, f"gave no known secret in {MAX_BYTES} bytes")
 
     def _turn_away(self, connection: socket.socket, why: str) -> None:
         host = self._forget(connection).host

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import Self
 
 from pilotrig.link.address import Address
-from pilotrig.link.port import Port
+from pilotrig.link.port import SharedPort
 from pilotrig.logger.gateways.gateway import Gateway
 from pilotrig.logger.gateways.listener import Listener
 from pilotrig.logger.gateways.local import LocalAccess
 from pilotrig.logger.gateways.setup import Known
 
-CALL_S = 30  # how long a visit waits for a gateway that is not connected
-ONLY_CALL_S = 120  # and the only visit of `--once`
+CALL_S = 30  # how long a poll waits for a gateway that is not connected
+ONLY_CALL_S = 120  # and the only poll of `--once`
 STRANGERS_S = 3600  # between two lines about them
 
 
@@ -53,7 +53,7 @@ class Service:
             gateway.hang_up()
 
     @property
-    def ports(self) -> dict[str, Port]:
+    def ports(self) -> dict[str, SharedPort]:
         """By URL."""
         return {gateway.address.url: gateway.port for gateway in self._gateways.values()}
 

@@ -10,8 +10,8 @@ from pilotrig.errors import BadInput, Option
 from pilotrig.link.address import GATEWAY_NAME
 
 GATEWAY = Option("gateway")
-SHORTEST_SECRET = 12
-LONGEST_SECRET = 40  # what a gateway's registration packet holds
+MIN_SECRET_BYTES = 12
+MAX_SECRET_BYTES = 40  # what a gateway's registration packet holds
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,10 @@ def parse_gateways(entries: Sequence[str], converting: Sequence[str] = ()) -> li
 
 
 def parse_secret(secret: str, what: str | Option) -> bytes:
-    if not re.fullmatch(f"[!-~]{{{SHORTEST_SECRET},{LONGEST_SECRET}}}", secret):
+    if not re.fullmatch(f"[!-~]{{{MIN_SECRET_BYTES},{MAX_SECRET_BYTES}}}", secret):
         raise BadInput(
             what,
-            f" must have {SHORTEST_SECRET} to {LONGEST_SECRET} ASCII characters, and no spaces",
+            f" must have {MIN_SECRET_BYTES} to {MAX_SECRET_BYTES} ASCII characters, and no spaces",
         )
     return secret.encode()
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rigfw.control import cycle
+from rigfw.control.cycle import batch
 from tests.firmware.control.desk import HOUR, MINUTE, SECOND, Desk, refusal, sensor
 
 SBR = f"""
@@ -69,7 +69,7 @@ def test_a_time_out_warns_until_that_phase_next_ends_well():
     desk = started()
     desk.run(205 * MINUTE)
     assert desk.alarms() == {("phase_timeout", "fill"), ("phase_timeout", "decant")}
-    assert desk.rig.batches_ended[0][4] == cycle.TIMED_OUT
+    assert desk.rig.batches_ended[0][4] == batch.TIMED_OUT
     desk.switch("high")
     assert desk.alarms() == {("phase_timeout", "decant")}
 

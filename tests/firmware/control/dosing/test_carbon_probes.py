@@ -84,9 +84,12 @@ def test_what_the_trim_has_learnt_outlives_a_restart():
     assert rig.cod_mg_l(nitrate_out=6) > before
 
 
-def test_a_burst_of_air_ends_early_at_the_oxygen_limit_and_not_when_the_probe_fails():
+def test_a_burst_of_air_ends_at_the_oxygen_limit_after_its_floor_and_not_when_the_probe_fails():
     for oxygen, aerating in ((0.3, True), (0.5, False), (None, True)):
         rig = Probes()
-        for value in (0, oxygen, oxygen, 0, 0):
+        for _ in range(19):
+            rig.read(hours=1 / 120, oxygen=oxygen)
+        assert rig.controller.outputs["blower"].level
+        for value in (oxygen, oxygen, 0, 0):
             rig.read(hours=1 / 120, oxygen=value)
         assert bool(rig.controller.outputs["blower"].level) == aerating

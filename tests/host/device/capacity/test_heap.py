@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 from pilotrig.device.capacity import heap, needs
-from pilotrig.device.capacity.check import Board, DoesNotFit, check
+from pilotrig.device.capacity.check import BoardFacts, DoesNotFit, check
 from pilotrig.rigfile import rigfile
 from rigfw.settings.kinds import KINDS
 from tests.benchmarks.capacity_rigs import BRANCHES, COMMON, SMALLEST
 from tests.support.simulated_rig import recipe
 
-PICO_2, PICO_2_W, PICO, PICO_W = (Board(*facts) for facts in needs.BOARDS.values())
+PICO_2, PICO_2_W, PICO, PICO_W = (BoardFacts(*facts) for facts in needs.BOARDS.values())
 PICO_1_29 = replace(PICO, micropython=129, heap_kb=PICO.heap_kb - 12)
 RECIPES = rigfile.recipe_names()
 

@@ -96,7 +96,7 @@ def test_a_note_that_holds_the_secret_does_not_stop_the_journal():
 def test_a_stranger_gets_nothing_and_displaces_nobody(rig, monkeypatch, data, why):
     with listening() as logger, calling(logger.port, Bus(rig)):
         logger.client().info()
-        monkeypatch.setattr(listener, "PATIENCE_S", 0.5 if len(data) < 100 else 20)
+        monkeypatch.setattr(listener, "TIMEOUT_S", 0.5 if len(data) < 100 else 20)
         assert all_that_it_gets(stranger(logger.port, data)) == b""
         wait_for(lambda: why in logger.said[-1][1])
         assert logger.client().info().journal_id == rig.rig.journal.identity
