@@ -133,6 +133,8 @@ def test_floats_that_are_half_a_batch_apart_are_named_and_dosed_for_what_came():
     assert site.alarms() == {"wrong_batch"}
     assert "about 500 L, expected 1000 L" in text_of(site.controller, "wrong_batch")
     assert site.controller.supply.treated_l == pytest.approx(site.plant.totals.in_l, rel=0.03)
+    site.suffer(MINUTE, POWER_CUT)
+    assert site.alarms() == {"wrong_batch"}
 
 
 def test_a_dry_spell_is_a_fault_where_the_rig_file_says_so():

@@ -45,6 +45,10 @@ class Strokes(Check):
         self._raise_alarms()
         return IDLE
 
+    def restore(self, numbers: list[int]) -> None:
+        super().restore(numbers)
+        self._raise_alarms()
+
     def _raise_alarms(self) -> None:
         for n in range(len(FINDINGS)):
             self._alarms[n].set(self._failed >> n & 1)
